@@ -1,0 +1,37 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Data goes one way, so each folder may import only from those listed for it.
+const LAYERS = {
+  common: [],
+  system: ['common'],
+  spec: ['common', 'system'],
+  plan: ['common', 'spec'],
+  tools: ['common', 'system', 'spec'],
+  expect: ['common', 'system', 'spec', 'tools'],
+  run: ['common', 'system', 'spec', 'plan', 'tools', 'expect'],
+  report: ['common', 'system', 'spec', 'plan', 'expect', 'run'],
+};
+
+function layerRule([layer, allowed]) {
+  const forbidden = [...Object.keys(LAYERS), 'commands'].filter((other) => other !== layer && !allowed.includes(other));
+  const patterns = [{ regex: `^(\\.\\./)+(${forbidden.join('|')})/`, message: `${layer}/ may not depend on it.` }];
+  if (layer === 'plan') patterns.push({ regex: '^node:(?!path$|crypto$)', message: 'The planner does no I/O.' });
+  return { files: [`src/${layer}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['dist', '.venv', '.cache', '**/__snapshots__'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['cli.ts', 'src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+  },
+  Object.entries(LAYERS).map(layerRule),
+);

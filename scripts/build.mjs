@@ -1,0 +1,34 @@
+// Bundles the package into a flat dist/. One file loads far faster than the hundreds that it is made from.
+import fs from 'node:fs';
+import path from 'node:path';
+import { build } from 'esbuild';
+
+process.chdir(path.join(import.meta.dirname, '..'));
+
+const ENTRY_POINTS = {
+  cli: 'cli.ts',
+  index: 'src/index.ts',
+  testing: 'src/testing.ts',
+  worker: 'src/run/worker/main.ts',
+  'module-thread': 'src/tools/module-thread.ts',
+};
+// Every run loads these, so they are bundled. The other dependencies are imported on first use.
+const BUNDLED = ['ajv', 'commander', 'fastest-levenshtein', 'globby', 'worker-threads-pool', 'yaml'];
+
+const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+fs.rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, file]) => fs.existsSync(file))),
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  // The bundled CommonJS libraries require Node's own modules.
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
+  logLevel: 'warning',
+});

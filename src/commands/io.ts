@@ -1,0 +1,17 @@
+import type { Output } from '../report/reporter.js';
+import type { RunEvent } from '../run/events.js';
+import type { Environment } from '../system/process-types.js';
+
+/** All that a command knows of the outside, so that `runInline` can run one in its caller's process. */
+export interface Io {
+  readonly cwd: string;
+  readonly env: Environment;
+  readonly stdout: Output;
+  readonly stderr: Output;
+  /** Aborted by the first Ctrl-C or SIGTERM, with the signal's name as the reason. */
+  readonly interrupt: AbortSignal;
+  /** Sees every event, beside the reporters. */
+  readonly onEvent?: (event: RunEvent) => void;
+}
+
+export const EXIT = { passed: 0, failed: 1, rejected: 2, bug: 3, nothingSelected: 5 } as const;

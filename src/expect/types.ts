@@ -1,0 +1,64 @@
+import type { Mapping, Place } from '../spec/tree.js';
+import type { SandboxDirs, StepResult } from '../tools/tool.js';
+
+/** What there is to check after a step. */
+export interface Observation {
+  /** The `build` or `run` step under test. Absent if the case has none. */
+  readonly step?: StepResult;
+  /** The latest build, which may be `step` itself. */
+  readonly build?: StepResult;
+  readonly dirs: SandboxDirs;
+  /** The temporary folder of a shared build, which reads as `<tmpdir>` too. */
+  readonly buildTmpdir?: string;
+  /** Set when the sandbox cannot change, so that its files are parsed once for all the cases that give this key. */
+  readonly cacheKey?: string;
+}
+
+/** One `expect`, with every reference resolved. */
+export interface Expectation {
+  readonly expect: Mapping;
+  /** The step's number as written, from 1; absent for the case's own `expect`. It keeps snapshot names apart. */
+  readonly step?: number;
+}
+
+export interface CheckOptions {
+  readonly root: string;
+  readonly caseId: string;
+  /** From the root, with `/`. */
+  readonly specFile: string;
+  /** The case's `scrub`. */
+  readonly scrub?: Mapping;
+  /** With `-u`: a snapshot check passes, and proposes what it found. */
+  readonly updateSnapshots: boolean;
+  /** What is left of the case's timeout. */
+  readonly timeoutMs: number;
+}
+
+/** One thing that went wrong in a case. Plain text, with no colour. */
+export interface Failure {
+  readonly at: Place;
+  /** What was checked: `outputs > index.html > css > title`. */
+  readonly subject: string;
+  /** Label and value, shown as aligned rows: `expected to contain`, `"Atlas"`. A value may have several lines. */
+  readonly rows: readonly (readonly [label: string, value: string])[];
+  /** A unified diff from expected to found, without file headers. */
+  readonly diff?: string;
+}
+
+/** A snapshot that a check looked at. */
+export interface SnapshotUse {
+  /** Absolute. */
+  readonly file: string;
+  readonly at: Place;
+  /** Named in the spec, so other cases may share it. */
+  readonly named: boolean;
+  /** With `-u`, what the file should hold. Checks never write. */
+  readonly proposed?: Uint8Array;
+}
+
+export interface CheckResult {
+  readonly failures: readonly Failure[];
+  readonly snapshots: readonly SnapshotUse[];
+  /** The checks ran out of time. */
+  readonly timedOut: boolean;
+}
