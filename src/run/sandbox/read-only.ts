@@ -1,0 +1,85 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { compareText } from '../../common/text.js';
+import { letClockPass } from './clock.js';
+import { attempt, bytesOf, namesIn, textOf, toRaw, walk, type RawPath } from './raw-path.js';
+import { removeTree } from './remove.js';
+
+const WRITE_BITS = 0o222;
+
+/** A stamp for each entry, by its path from the folder. A folder's stamp starts with `d`. */
+export type Fingerprint = ReadonlyMap<RawPath, string>;
+
+/** Folders stay writable, so that a stray new file is reported by name rather than as some tool's error. */
+export function markReadOnly(srcdir: string): void {
+  walk(toRaw(srcdir), (file, stats) => {
+    // A file with a second name may be the user's own, outside the sandbox.
+    if (stats.isFile() && stats.nlink === 1n) fs.chmodSync(bytesOf(file), Number(stats.mode) & ~WRITE_BITS);
+  });
+}
+
+export async function takeFingerprint(folder: string): Promise<Fingerprint> {
+  await letClockPass(folder);
+  return scan(folder);
+}
+
+/** Files and whole folders come first, then the folders that only had something added or taken away. */
+export function changedPaths(folder: string, before: Fingerprint): string[] {
+  const after = scan(folder);
+  const entries: RawPath[] = [];
+  const folders: RawPath[] = [];
+  for (const [name, stamp] of after) {
+    const old = before.get(name);
+    if (old !== stamp) (old?.startsWith('d') && stamp.startsWith('d') ? folders : entries).push(name);
+  }
+  for (const name of before.keys()) if (!after.has(name)) entries.push(name);
+  const deepestFirst = folders.sort(compareText).reverse();
+  return [...entries.sort(compareText), ...deepestFirst].map((name) => textOf(name) || '.');
+}
+
+/** No program can set a ctime, so it shows a change that size and mtime were made to hide. */
+function scan(folder: string): Fingerprint {
+  const top = toRaw(folder);
+  const stamps = new Map<RawPath, string>();
+  walk(top, (file, stats) => {
+    // Reading the clock stamps the top folder.
+    const ctime = file === top ? 0 : stats.ctimeNs;
+    const stamp = `${stats.isDirectory() ? 'd' : 'f'} ${stats.ino} ${stats.mode} ${stats.size} ${stats.mtimeNs} ${ctime}`;
+    stamps.set(file.slice(top.length + 1), stamp);
+  });
+  return stamps;
+}
+
+export function backUp(folder: string, backup: string): void {
+  replaceWithCopy(folder, backup);
+}
+
+export function restore(backup: string, folder: string): void {
+  replaceWithCopy(backup, folder);
+}
+
+function replaceWithCopy(from: string, to: string): void {
+  removeTree(to);
+  fs.mkdirSync(path.dirname(to), { recursive: true });
+  copyExactly(toRaw(from), toRaw(to));
+}
+
+function copyExactly(from: RawPath, to: RawPath): void {
+  const [source, copy] = [bytesOf(from), bytesOf(to)];
+  const stats = fs.lstatSync(source, { bigint: true });
+  if (stats.isSymbolicLink()) {
+    fs.symlinkSync(fs.readlinkSync(source, 'buffer'), copy);
+  } else if (stats.isDirectory()) {
+    fs.mkdirSync(copy);
+    for (const name of attempt(() => namesIn(from)) ?? []) copyExactly(from + path.sep + name, to + path.sep + name);
+    fs.chmodSync(copy, Number(stats.mode));
+  } else if (stats.isFile()) {
+    fs.copyFileSync(source, copy, fs.constants.COPYFILE_FICLONE | fs.constants.COPYFILE_EXCL);
+  } else return;
+  fs.lutimesSync(copy, seconds(stats.atimeNs), seconds(stats.mtimeNs));
+}
+
+/** Node sets times to the microsecond, rounding down; aiming at the middle of one survives a float's error. */
+function seconds(nanoseconds: bigint): string {
+  return String((Number(nanoseconds / 1000n) + 0.5) / 1e6);
+}

@@ -1,0 +1,69 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { messageOf, UsageError } from '../../common/errors.js';
+import type { Environment } from '../../system/process-types.js';
+import { attempt } from './raw-path.js';
+import { removeTree } from './remove.js';
+import { endRun, runFolder, startRun } from './run-records.js';
+
+const REMEDY = 'choose another folder with --basetemp DIR';
+const WRITABLE_BY_OTHERS = 0o022;
+/** A sandbox is `NAMESPACE/CONFIG/TESTROOT`. */
+const SANDBOX_DEPTH = 3;
+
+/** The private folder that holds one run's sandboxes. */
+export interface Workspace {
+  readonly base: string;
+  /** Removes the folder unless something is kept in it, and prunes those of old runs. It never throws. */
+  close(): void;
+}
+
+export function openWorkspace({ basetemp, env }: { basetemp?: string; env: Environment }): Workspace {
+  const parent = path.resolve(basetemp ?? (env.TMPDIR || env.TMP || env.TEMP || '/tmp'));
+  try {
+    const home = openHome(parent);
+    const run = startRun(home);
+    const base = runFolder(home, run);
+    const close = (): void => {
+      if (attempt(() => isScaffolding(base, SANDBOX_DEPTH))) removeTree(base);
+      attempt(() => endRun(home, run));
+    };
+    return { base, close };
+  } catch (error) {
+    if (error instanceof UsageError) throw error;
+    throw new UsageError(`cannot create a folder for sandboxes in ${parent} (${messageOf(error)}); ${REMEDY}`);
+  }
+}
+
+/** Whether this is the folder that holds all of this user's runs. */
+export function isWorkspaceHome(folder: string): boolean {
+  return path.basename(folder) === homeName();
+}
+
+function homeName(): string {
+  return `run-specs-${process.geteuid?.() ?? 0}`;
+}
+
+/** Its name can be guessed, so on a shared machine someone else may have made it first. */
+function openHome(parent: string): string {
+  fs.mkdirSync(parent, { recursive: true });
+  const home = path.join(fs.realpathSync.native(parent), homeName());
+  if (!fs.lstatSync(home, { throwIfNoEntry: false })) fs.mkdirSync(home, { recursive: true, mode: 0o700 });
+  const flaw = flawOf(fs.lstatSync(home));
+  if (flaw) throw new UsageError(`${home} cannot be trusted with sandboxes, because ${flaw}; remove it, or ${REMEDY}`);
+  return home;
+}
+
+function flawOf(stats: fs.Stats): string | undefined {
+  if (!stats.isDirectory()) return stats.isSymbolicLink() ? 'it is a link' : 'it is not a folder';
+  if (!process.geteuid) return undefined;
+  if (stats.uid !== process.geteuid()) return 'another user owns it';
+  return stats.mode & WRITABLE_BY_OTHERS ? 'other users can write to it' : undefined;
+}
+
+/** Nothing but folders, none of them as deep as a sandbox: a failed case's sandbox is kept even if it is empty. */
+function isScaffolding(folder: string, depth: number): boolean {
+  const isEmptyLevel = (entry: fs.Dirent): boolean =>
+    depth > 1 && entry.isDirectory() && isScaffolding(path.join(folder, entry.name), depth - 1);
+  return fs.readdirSync(folder, { withFileTypes: true }).every(isEmptyLevel);
+}
