@@ -1,6 +1,5 @@
 // Just enough of the POSIX shell's grammar to know how each hole is quoted. Values only ever reach the
 // shell in variables, so a script that is misread here can split a value, but cannot paste one in as code.
-/* eslint-disable no-control-regex -- NUL marks a hole */
 import { Cursor, HOLE, type Fill, type Position } from './shell-cursor.js';
 
 /** What a `)` would belong to: a subshell, or one of the stages of a `case`. */
