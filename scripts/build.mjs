@@ -32,3 +32,7 @@ await build({
   },
   logLevel: 'warning',
 });
+fs.cpSync('src/tools/sphinx/host', 'dist/sphinx-host', {
+  recursive: true,
+  filter: (file) => !file.includes('__pycache__'),
+});

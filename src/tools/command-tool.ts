@@ -1,0 +1,45 @@
+import { substitute } from '../spec/references.js';
+import { commandLine } from '../spec/shell.js';
+import { itemsOf, scalar, textOf, toJson, valueOf, type Entry, type Mapping, type Tree } from '../spec/tree.js';
+import type { Tool } from './tool.js';
+
+export function commandTool(definition: Mapping): Tool {
+  const command = valueOf(definition, 'command') ?? scalar('', definition.at);
+  const template = itemsOf(valueOf(definition, 'confoverride'));
+  return {
+    build(request, processes, signal) {
+      const words = request.confoverrides.entries.flatMap((override) => overrideWords(template, override));
+      const { argv, env } = commandLine(withWords(command, words));
+      return processes.run({ argv, cwd: request.dirs.srcdir, env: { ...request.env, ...env } }, signal);
+    },
+  };
+}
+
+function overrideWords(template: readonly Tree[], { key, value }: Entry): Tree[] {
+  const known = new Map([
+    ['key', key.text],
+    ['value', value.kind === 'scalar' ? value.text : JSON.stringify(toJson(value))],
+  ]);
+  return template.flatMap((item) => {
+    const filled = substitute(item, (reference, at) => scalar(known.get(reference) ?? '', at));
+    return (filled.kind === 'list' ? filled.items : [filled]).map((word) => scalar(textOf(word), word.at));
+  });
+}
+
+function withWords(command: Tree, words: readonly Tree[]): Tree {
+  if (words.length === 0 || command.kind === 'mapping') return command;
+  if (command.kind === 'list') return { ...command, items: [...command.items, ...words] };
+  // As the value of a reference, the words are data to the shell.
+  const slot = { reference: 'confoverride', value: { kind: 'list', items: words, at: command.at } } as const;
+  const parts = command.parts ?? [command.text];
+  const last = parts.at(-1);
+  const start = typeof last === 'string' ? [...parts.slice(0, -1), `${openEnded(last)} `] : [...parts, ' '];
+  return { ...command, parts: [...start, slot] };
+}
+
+/** A script without the final newlines and comments that would part its last command from more words. */
+function openEnded(script: string): string {
+  let rest = script.trimEnd();
+  for (let comment; (comment = /\s#[^\n'"]*$/.exec(rest));) rest = rest.slice(0, comment.index).trimEnd();
+  return rest;
+}

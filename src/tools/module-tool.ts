@@ -1,0 +1,102 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from 'node:worker_threads';
+import { messageOf, StartError } from '../common/errors.js';
+import { packageFile } from '../package-files.js';
+import { textOf, toJson, valueOf, type Mapping } from '../spec/tree.js';
+import { Capture } from '../system/capture.js';
+import { endGroup } from '../system/groups.js';
+import type { Processes } from '../system/process-types.js';
+import { ThreadPool } from '../system/threads.js';
+import { STOPPED, whenAborted } from './aborting.js';
+import type { ModuleJob, ModuleMessage } from './module/messages.js';
+import type { StepResult, Tool } from './tool.js';
+
+// A thread inside native code cannot be ended. After this long it is left behind.
+const STOP_PATIENCE_MS = 4000;
+
+export function moduleTool(definition: Mapping, root: string): Tool {
+  const written = textOf(valueOf(definition, 'module') ?? definition);
+  const file = path.resolve(root, written);
+  return {
+    async build({ dirs: { srcdir, outdir, cachedir }, builder, confoverrides, env }, processes, signal) {
+      if (!fs.existsSync(file))
+        throw new StartError(`The module ${written} does not exist. Give its path from ${root}.`);
+      if (signal.aborted) return STOPPED;
+      const { port1, port2: port } = new MessageChannel();
+      const input = { srcdir, outdir, cachedir, builder, confoverrides: toJson(confoverrides) };
+      // A pool for each build, so that a thread that was left behind holds up no other.
+      const thread = await new ThreadPool(1).acquire(packageFile('dist/module-thread.js'), {
+        workerData: { file, input, port } satisfies ModuleJob,
+        transferList: [port],
+        env,
+        stdout: true,
+        stderr: true,
+      });
+      return new ModuleBuild(written, processes).follow(thread, port1, signal);
+    },
+  };
+}
+
+class ModuleBuild {
+  readonly #name: string;
+  readonly #processes: Processes;
+  readonly #output = { stdout: new Capture(), stderr: new Capture() };
+  #childList: string | undefined;
+  #unusable: string | undefined;
+  #error: StepResult['error'];
+
+  constructor(name: string, processes: Processes) {
+    this.#name = name;
+    this.#processes = processes;
+  }
+
+  async follow(thread: Worker, port: MessagePort, signal: AbortSignal): Promise<StepResult> {
+    port.on('message', (message: ModuleMessage) => this.#take(message));
+    thread.on('error', (error) => (this.#error ??= { summary: `Error: ${messageOf(error)}`, trace: '' }));
+    const code = await this.#awaitExit(thread, signal);
+    for (let left; (left = receiveMessageOnPort(port));) this.#take(left.message as ModuleMessage);
+    port.close();
+    if (this.#unusable) throw new StartError(`The module ${this.#name} ${this.#unusable}.`);
+    return {
+      ending: code === undefined ? STOPPED.ending : { kind: 'exit', code },
+      stdout: this.#output.stdout.result(),
+      stderr: this.#output.stderr.result(),
+      error: this.#error,
+    };
+  }
+
+  /** `undefined` if the thread was stopped. */
+  async #awaitExit(thread: Worker, signal: AbortSignal): Promise<number | undefined> {
+    let patience: NodeJS.Timeout | undefined;
+    let forget = (): void => undefined;
+    const code = await new Promise<number | void>((resolve) => {
+      thread.once('exit', resolve);
+      forget = whenAborted(signal, () => {
+        void thread.terminate();
+        for (const group of this.#children()) void endGroup(group);
+        patience = setTimeout(resolve, STOP_PATIENCE_MS);
+      });
+    });
+    forget();
+    clearTimeout(patience);
+    thread.unref();
+    return signal.aborted ? undefined : (code ?? undefined);
+  }
+
+  #children(): number[] {
+    try {
+      return this.#childList ? (fs.readFileSync(this.#childList, 'utf8').match(/\d+/g) ?? []).map(Number) : [];
+    } catch {
+      return [];
+    }
+  }
+
+  #take(message: ModuleMessage): void {
+    if (message.kind === 'output') this.#output[message.stream].add(message.chunk);
+    else if (message.kind === 'child') this.#processes.adopt(message.group);
+    else if (message.kind === 'thread') this.#childList = message.childList;
+    else if (message.kind === 'unusable') this.#unusable = message.reason;
+    else this.#error ??= { summary: message.summary, trace: message.trace };
+  }
+}

@@ -1,0 +1,140 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import readline from 'node:readline';
+import type { Duplex } from 'node:stream';
+import { errorCode, messageOf, StartError } from '../../common/errors.js';
+import { CAPTURE_LIMIT } from '../../system/capture.js';
+import { killGroup } from '../../system/groups.js';
+import type { Environment, GroupWatcher } from '../../system/process-types.js';
+import type { ToolSettings } from '../tool.js';
+import { withHashSeed } from './job.js';
+import { native } from './python-value.js';
+import { hostArguments, pythonError } from './python.js';
+
+export type Message =
+  | { readonly kind: 'ready'; readonly files: readonly string[] }
+  | { readonly kind: 'refused'; readonly problem: string }
+  | { readonly kind: 'started'; readonly group: number }
+  | { readonly kind: 'ended'; readonly code?: number; readonly signal?: number };
+
+const OUTPUT_KEPT = 4000;
+
+/** One running `host/server.py`. */
+export class HostProcess {
+  readonly env: Environment;
+  readonly scratch: string;
+  /** Rejects with `StartError`. */
+  readonly ready: Promise<void>;
+  readonly #child: ChildProcess;
+  readonly #channel: Duplex;
+  readonly #lines: AsyncIterator<string, undefined>;
+  /** Says how the process ended. */
+  readonly #exited: Promise<string>;
+  readonly #watcher: GroupWatcher | undefined;
+  #loaded: (readonly [file: string, version: string])[] = [];
+  #output = '';
+  #gone = false;
+
+  constructor(settings: ToolSettings, watcher?: GroupWatcher) {
+    const { path: folders, preload, fork = null } = settings.sphinx;
+    this.env = withHashSeed(settings.env);
+    this.scratch = makeScratch(settings.env);
+    this.#watcher = watcher;
+    const input = { path: folders.map(native), preload, fork, scratch: native(this.scratch), limit: CAPTURE_LIMIT };
+    this.#child = spawn(settings.python, hostArguments('server', input), {
+      cwd: settings.root,
+      env: this.env,
+      detached: true,
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    });
+    this.#exited = this.#watch();
+    // A broken channel shows as its end.
+    this.#channel = (this.#child.stdio[3] as Duplex).on('error', () => undefined);
+    this.#lines = readline.createInterface({ input: this.#channel })[Symbol.asyncIterator]();
+    this.ready = this.#greet(settings.python);
+    this.ready.catch(() => undefined);
+  }
+
+  /** The end of what the host, and interpreters that it started, printed outside any build. */
+  get output(): string {
+    return this.#output.trim();
+  }
+
+  /** It is running, and none of the user's code that it loaded has changed. */
+  isCurrent(): boolean {
+    return !this.#gone && this.#loaded.every(([file, version]) => versionOf(file) === version);
+  }
+
+  send(job: string): void {
+    this.#output = '';
+    this.#channel.write(`${job}\n`);
+  }
+
+  /** `undefined` once the host is gone. */
+  async receive(): Promise<Message | undefined> {
+    const line = await this.#lines.next().catch(() => undefined);
+    if (line?.value !== undefined) return JSON.parse(line.value) as Message;
+    this.kill();
+    return undefined;
+  }
+
+  kill(): void {
+    if (!this.#gone && this.#child.pid) killGroup(this.#child.pid);
+    this.#gone = true;
+  }
+
+  async close(): Promise<void> {
+    this.kill();
+    await this.#exited;
+    for (const stream of this.#child.stdio) stream?.destroy();
+    fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  #watch(): Promise<string> {
+    const { pid, stdout, stderr } = this.#child;
+    if (pid) this.#watcher?.started(pid);
+    for (const stream of [stdout, stderr]) {
+      stream
+        ?.setEncoding('utf8')
+        .on('data', (text: string) => (this.#output = (this.#output + text).slice(-OUTPUT_KEPT)));
+    }
+    return new Promise((resolve) => {
+      this.#child.once('error', (error) => {
+        resolve(errorCode(error) === 'ENOENT' ? 'was not found' : `cannot be run (${errorCode(error)})`);
+      });
+      this.#child.once('exit', (code, signal) => {
+        this.kill();
+        if (pid) this.#watcher?.ended(pid);
+        resolve(`ended with ${signal ?? `exit code ${code}`} while loading Sphinx and sphinx.preload`);
+      });
+    });
+  }
+
+  async #greet(python: string): Promise<void> {
+    const message = this.#child.pid ? await this.receive() : this.kill();
+    if (message?.kind !== 'ready') throw pythonError(python, await this.#exited, this.output);
+    this.#loaded = message.files.map((file) => [file, versionOf(file)]);
+  }
+}
+
+function makeScratch(env: Environment): string {
+  const parent = path.resolve(env.TMPDIR || os.tmpdir());
+  try {
+    return fs.mkdtempSync(path.join(parent, 'sphinx-host-'));
+  } catch (error) {
+    throw new StartError(
+      `Sphinx needs a temporary folder: ${messageOf(error)}. Set TMPDIR to one that can be written.`,
+    );
+  }
+}
+
+function versionOf(file: string): string {
+  try {
+    const { size, ctimeMs } = fs.statSync(file);
+    return `${size} ${ctimeMs}`;
+  } catch {
+    return 'missing';
+  }
+}

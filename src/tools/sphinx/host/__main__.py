@@ -1,0 +1,22 @@
+"""Usage: python __main__.py server|fresh|probe ARGUMENT..."""
+
+import importlib
+import importlib.util
+import os
+import sys
+
+# Under a name of its own and off `sys.path`, no module of the host can hide one of the user's.
+PACKAGE = "_run_specs_host"
+
+
+def main() -> None:
+    folder = os.path.dirname(os.path.realpath(__file__))
+    sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) != folder]
+    spec = importlib.util.spec_from_file_location(PACKAGE, os.path.join(folder, "__init__.py"))
+    assert spec is not None
+    sys.modules[PACKAGE] = importlib.util.module_from_spec(spec)
+    importlib.import_module(f"{PACKAGE}.{sys.argv[1]}").main(*sys.argv[2:])
+
+
+if __name__ == "__main__":
+    main()

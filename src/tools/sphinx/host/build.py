@@ -1,0 +1,109 @@
+"""One build, in a process that ends with it."""
+
+from __future__ import annotations
+
+import locale
+import os
+import random
+import sys
+import tempfile
+import time
+import traceback
+from contextlib import ExitStack, suppress
+from typing import IO, TYPE_CHECKING, NoReturn, cast
+
+from . import exiting
+from .doctrees import collect_doctrees
+from .environment import apply_changes
+from .job import Job, Request
+from .startup import stop_writing_bytecode, summary
+
+if TYPE_CHECKING:
+    from sphinx.application import Sphinx
+
+EXCEPTION_EXIT_CODE = 2
+
+
+def build_and_exit(job: Job, stdout: int, stderr: int) -> NoReturn:
+    code = EXCEPTION_EXIT_CODE
+    try:
+        exiting.redirect_output(stdout, stderr)
+        _enter(job.request)
+        code = _build(job)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(code)
+
+
+def _enter(request: Request) -> None:
+    """Leaves the process as if it had been started for this request."""
+    apply_changes(os.environ, request.env)
+    stop_writing_bytecode()
+    os.chdir(request.srcdir)
+    sys.argv = ["sphinx-build", "-b", request.builder, request.srcdir, request.outdir]
+    tempfile.tempdir = None
+    time.tzset()
+    random.seed()
+    if "numpy.random" in sys.modules:
+        sys.modules["numpy.random"].seed()
+
+
+def _build(job: Job) -> int:
+    app, error = None, None
+    with ExitStack() as stack:
+        try:
+            _set_up_console()
+            _isolate_docutils(stack, job.request.srcdir)
+            app = _create_app(job)
+            app.build(job.request.force_all, job.request.filenames)  # type: ignore[arg-type]  # as sphinx-build does
+            code = app.statuscode
+        except SystemExit as leaving:
+            code = exiting.exit_code(leaving)
+        except BaseException as raised:
+            code, error = EXCEPTION_EXIT_CODE, {"summary": summary(raised), "trace": traceback.format_exc()}
+        exiting.run_exit_handlers()
+        job.answer("outcome", {"code": code & 0xFF, "error": error})
+        if app and (job.request.doctrees or job.request.resolved_doctrees):
+            job.answer("doctrees", collect_doctrees(app, job))
+    return code
+
+
+def _set_up_console() -> None:
+    import sphinx.locale
+    from sphinx.util.console import nocolor
+
+    with suppress(locale.Error):
+        locale.setlocale(locale.LC_ALL, "")
+    sphinx.locale.init_console(os.path.dirname(sphinx.locale.__file__), "sphinx")
+    nocolor()
+
+
+def _isolate_docutils(stack: ExitStack, confdir: str) -> None:
+    from sphinx.util.docutils import docutils_namespace, patch_docutils
+
+    stack.enter_context(patch_docutils(confdir))
+    stack.enter_context(docutils_namespace())
+
+
+def _create_app(job: Job) -> Sphinx:
+    from sphinx.application import Sphinx
+
+    request = job.request
+    return Sphinx(
+        srcdir=request.srcdir,
+        confdir=request.srcdir,
+        outdir=request.outdir,
+        doctreedir=request.cachedir,
+        buildername=request.builder,
+        confoverrides=request.confoverrides,
+        status=cast(IO[str], job.log("status")),
+        warning=cast(IO[str], job.log("warnings")),
+        freshenv=request.freshenv,
+        warningiserror=request.warningiserror,
+        # Up to 8.0, Sphinx otherwise raises at the first warning.
+        keep_going=request.warningiserror,
+        tags=request.tags,
+        verbosity=request.verbosity,
+        parallel=request.parallel,
+    )

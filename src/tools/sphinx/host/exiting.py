@@ -1,0 +1,54 @@
+"""What an interpreter does on its way out, without the slow freeing of every object."""
+
+from __future__ import annotations
+
+import atexit
+import gc
+import io
+import os
+import sys
+import threading
+from contextlib import suppress
+
+_BUFFERED = {io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom}
+# Files that were open when the host froze its objects, which the collector no longer lists.
+_inherited_files: list[io.IOBase] = []
+
+
+def redirect_output(stdout: int, stderr: int) -> None:
+    """Moves the two descriptors into place."""
+    for stream, source, target in (sys.stdout, stdout, 1), (sys.stderr, stderr, 2):
+        with suppress(Exception):
+            stream.flush()
+        os.dup2(source, target)
+        os.close(source)
+        # What was printed before a crash or a timeout explains it, so it must not wait in a buffer.
+        if isinstance(stream, io.TextIOWrapper) and not stream.closed:
+            stream.reconfigure(line_buffering=True)
+
+
+def freeze() -> None:
+    """Keeps the collector off the objects made so far, so that a fork need not copy their pages."""
+    _inherited_files.extend(_flush_files())
+    gc.freeze()
+
+
+def exit_code(leaving: SystemExit) -> int:
+    if leaving.code is None or isinstance(leaving.code, int):
+        return leaving.code or 0
+    print(leaving.code, file=sys.stderr)
+    return 1
+
+
+def run_exit_handlers() -> None:
+    threading._shutdown()  # type: ignore[attr-defined]  # joins threads and stops executors; it has no public name
+    atexit._run_exitfuncs()
+    _flush_files()
+
+
+def _flush_files() -> list[io.IOBase]:
+    files = [*_inherited_files, *(item for item in gc.get_objects() if type(item) in _BUFFERED)]
+    for file in [sys.stdout, sys.stderr, *files]:
+        with suppress(Exception):
+            file.flush()
+    return files

@@ -1,0 +1,108 @@
+"""What the runner asks for, and the folder of files through which one build answers.
+
+A build keeps none of these files open, so nothing that it writes to a descriptor can reach them.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+from typing import Any, Callable, NamedTuple
+
+
+class Settings(NamedTuple):
+    path: list[str]
+    preload: list[str]
+    fork: bool | None
+    scratch: str
+    limit: int
+
+
+class Request(NamedTuple):
+    srcdir: str
+    outdir: str
+    cachedir: str
+    # What differs from the environment that the host was given. None unsets.
+    env: dict[str, str | None]
+    builder: str
+    confoverrides: dict[str, Any]
+    freshenv: bool
+    force_all: bool
+    tags: list[str]
+    filenames: list[str]
+    warningiserror: bool
+    parallel: int
+    verbosity: int
+    doctrees: list[str]
+    resolved_doctrees: list[str]
+
+
+def native(text: str) -> str:
+    """A path or variable as this interpreter would have got it from the system, whatever its locale."""
+    return os.fsdecode(text.encode("utf-8", "surrogatepass"))
+
+
+def readable(text: str) -> bytes:
+    """The UTF-8 of text that may hold `native` strings."""
+    try:
+        return text.encode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "backslashreplace")
+
+
+def _untag(value: dict[str, Any]) -> Any:
+    """Restores what JSON cannot tell apart."""
+    if len(value) != 1:
+        return value
+    ((tag, content),) = value.items()
+    types: dict[str, Callable[[Any], object]] = {"int": int, "float": float, "dict": dict, "native": native}
+    return types[tag](content)
+
+
+def parse_settings(text: str) -> Settings:
+    return Settings(**json.loads(text, object_hook=_untag))
+
+
+class Log(io.TextIOBase):
+    """A stream into a file. It stops one byte past the limit, which tells the reader that it was cut."""
+
+    encoding = "utf-8"
+
+    def __init__(self, path: str, limit: int) -> None:
+        self._path = path
+        self._room = limit + 1
+
+    def add(self, data: bytes) -> None:
+        kept = data[: self._room]
+        if kept:
+            self._room -= len(kept)
+            with open(self._path, "ab") as file:
+                file.write(kept)
+
+    def write(self, text: str) -> int:
+        self.add(readable(text))
+        return len(text)
+
+    def writable(self) -> bool:
+        return True
+
+
+class Job:
+    def __init__(self, settings: Settings, name: str) -> None:
+        self.settings = settings
+        self.name = name
+        with open(self.path("request"), "rb") as file:
+            self.request = Request(**json.load(file, object_hook=_untag))
+
+    def log(self, stream: str) -> Log:
+        return Log(self.path(stream), self.settings.limit)
+
+    def answer(self, part: str, value: object) -> None:
+        """Writes one part of the answer, whole or not at all."""
+        with open(self.path("partial"), "wb") as file:
+            file.write(readable(json.dumps(value, ensure_ascii=False)))
+        os.replace(self.path("partial"), self.path(part))
+
+    def path(self, part: str) -> str:
+        return os.path.join(self.settings.scratch, self.name, part)

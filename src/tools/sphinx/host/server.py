@@ -1,0 +1,154 @@
+"""The host: takes one build at a time from the runner, and sees it to its end.
+
+The channel carries lines. The runner sends the name of a job's folder. The host sends JSON: `ready` once, and for each
+job `started` and `ended`, or `refused`. When the channel closes, the runner is gone, and nothing may outlive it.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import select
+import shutil
+import signal
+from contextlib import suppress
+from typing import NoReturn
+
+from .job import Job, Log, parse_settings, readable
+from .launcher import Launcher, editable_files
+
+CHANNEL = 3
+CHUNK = 1 << 16
+# More than a pipe holds.
+CHUNKS_PER_PIPE = 32
+RUNNER_CHECK_SECONDS = 0.5
+
+
+def main(settings: str) -> None:
+    os.set_inheritable(CHANNEL, False)
+    Server(settings).serve()
+
+
+class Server:
+    def __init__(self, settings: str) -> None:
+        self._settings = parse_settings(settings)
+        self._groups: list[int] = []
+        # Output of what a finished build left running goes to no log.
+        self._pipes: dict[int, Log | None] = {}
+        self._launcher = self._start_launcher(settings)
+        self._child_exited, self._wakeup = os.pipe()
+        os.set_blocking(self._wakeup, False)
+        signal.set_wakeup_fd(self._wakeup, warn_on_full_buffer=False)
+        self._child_handler = signal.signal(signal.SIGCHLD, lambda *_: None)
+
+    def _start_launcher(self, settings: str) -> Launcher:
+        """The runner says nothing before `ready`, so a channel that can be read has closed."""
+        signal.signal(signal.SIGALRM, lambda *_: self._leave() if select.select([CHANNEL], [], [], 0)[0] else None)
+        signal.setitimer(signal.ITIMER_REAL, RUNNER_CHECK_SECONDS, RUNNER_CHECK_SECONDS)
+        launcher = Launcher(self._settings, settings)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        return launcher
+
+    def serve(self) -> None:
+        self._send(kind="ready", files=editable_files())
+        while name := self._receive():
+            job = Job(self._settings, name)
+            if self._launcher.problem and self._launcher.can_fork(job):
+                self._send(kind="refused", problem=self._launcher.problem)
+            else:
+                self._run(job)
+        self._leave()
+
+    def _receive(self) -> str:
+        while CHANNEL not in self._wait():
+            pass
+        try:
+            return os.read(CHANNEL, CHUNK).decode().strip()
+        except OSError:
+            return ""
+
+    def _send(self, **message: object) -> None:
+        try:
+            with open(CHANNEL, "wb", closefd=False) as channel:
+                channel.write(readable(json.dumps(message, ensure_ascii=False) + "\n"))
+        except OSError:
+            self._leave()
+
+    def _run(self, job: Job) -> None:
+        stdout, stderr = self._open_pipe(job.log("stdout")), self._open_pipe(job.log("stderr"))
+        pid = self._launcher.start(job, stdout, stderr, self._leave_host)
+        self._groups = [*filter(_is_alive, self._groups), pid]
+        os.close(stdout)
+        os.close(stderr)
+        self._send(kind="started", group=pid)
+        while not (ended := os.waitpid(pid, os.WNOHANG))[0]:
+            if CHANNEL in self._wait():
+                self._leave()
+        self._finish_logs()
+        status = ended[1]
+        if os.WIFSIGNALED(status):
+            self._send(kind="ended", signal=os.WTERMSIG(status))
+        else:
+            self._send(kind="ended", code=os.WEXITSTATUS(status))
+
+    def _open_pipe(self, log: Log) -> int:
+        reader, writer = os.pipe()
+        os.set_blocking(reader, False)
+        self._pipes[reader] = log
+        return writer
+
+    def _wait(self) -> list[int]:
+        """Copies output until anything happens."""
+        ready: list[int] = select.select([CHANNEL, self._child_exited, *self._pipes], [], [])[0]
+        for descriptor in ready:
+            if descriptor in self._pipes:
+                self._copy(descriptor)
+            elif descriptor == self._child_exited:
+                os.read(descriptor, CHUNK)
+        return ready
+
+    def _copy(self, pipe: int) -> bool:
+        """Returns whether there may be more."""
+        try:
+            data = os.read(pipe, CHUNK)
+        except BlockingIOError:
+            return False
+        if not data:
+            os.close(pipe)
+            del self._pipes[pipe]
+        elif log := self._pipes[pipe]:
+            log.add(data)
+        return bool(data)
+
+    def _finish_logs(self) -> None:
+        """Takes what the build wrote last, without waiting for a child that holds its pipes."""
+        for pipe in list(self._pipes):
+            for _ in range(CHUNKS_PER_PIPE):
+                if not self._copy(pipe):
+                    break
+        self._pipes = dict.fromkeys(self._pipes)
+
+    def _leave_host(self) -> None:
+        """In a fork: drops everything that makes this process the host."""
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGCHLD, self._child_handler)
+        for descriptor in (CHANNEL, self._child_exited, self._wakeup, *self._pipes):
+            os.close(descriptor)
+
+    def _leave(self) -> NoReturn:
+        for group in self._groups:
+            with suppress(OSError):
+                os.killpg(group, signal.SIGKILL)
+        shutil.rmtree(self._settings.scratch, ignore_errors=True)
+        # The host's own group holds whatever `preload` started.
+        os.killpg(0, signal.SIGKILL)
+        os._exit(0)
+
+
+def _is_alive(group: int) -> bool:
+    try:
+        os.killpg(group, 0)
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,64 @@
+"""Imports Sphinx and the user's `preload`, or says why that failed."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import os
+import sys
+import traceback
+
+from .job import Settings
+
+OLDEST_SPHINX = (5, 3)
+# A build makes little cyclic garbage, and looking for it at the default rate takes a tenth of its time.
+ALLOCATIONS_PER_COLLECTION = 100_000
+
+
+class StartProblem(Exception):
+    """No build can start. The message holds the remedy."""
+
+
+def import_sphinx(settings: Settings) -> None:
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+    sys.path[:0] = settings.path
+    remedy = f"Run `{sys.executable} -m pip install -U sphinx`, or choose another interpreter with --python."
+    try:
+        import sphinx
+
+        if sphinx.version_info[:2] < OLDEST_SPHINX:
+            raise StartProblem(f"{sys.executable} has Sphinx {sphinx.__version__}; 5.3 or later is needed. {remedy}")
+        importlib.import_module("sphinx.cmd.build")
+    except StartProblem:
+        raise
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == "sphinx":
+            raise StartProblem(f"Sphinx is not installed for {sys.executable}. {remedy}") from error
+        raise StartProblem(f"Sphinx cannot be imported by {sys.executable}: {summary(error)}. {remedy}") from error
+
+
+def preload(settings: Settings) -> None:
+    for name in settings.preload:
+        try:
+            importlib.import_module(name)
+        except BaseException as error:
+            raise StartProblem(
+                f"The module `{name}` in sphinx.preload cannot be imported: {summary(error)}{_origin(error)}. "
+                "Mend it, add its folder to sphinx.path, or take it out of sphinx.preload."
+            ) from error
+
+
+def stop_writing_bytecode() -> None:
+    """Python trusts a .pyc of equal size and second, so one could hide an edit. Existing ones are still read."""
+    sys.dont_write_bytecode = True
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
+
+
+def summary(error: BaseException) -> str:
+    message = str(error)
+    return f"{type(error).__name__}: {message}" if message else type(error).__name__
+
+
+def _origin(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return "" if "importlib" in frame.filename else f" ({frame.filename}:{frame.lineno})"

@@ -1,0 +1,69 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { StartError } from '../../common/errors.js';
+import { packageFile } from '../../package-files.js';
+import type { Environment } from '../../system/process-types.js';
+import type { ToolSettings } from '../tool.js';
+
+export interface PythonFacts {
+  readonly executable: string;
+  readonly pythonVersion: string;
+  readonly sphinxVersion?: string;
+  readonly modules: ReadonlyMap<string, boolean>;
+}
+
+const PROBE_TIMEOUT_MS = 60_000;
+const REMEDY = 'Install Python 3.8 or later, or name one with --python, RUN_SPECS_PYTHON or sphinx.python.';
+
+/** A path, or a name on `PATH`. Links are kept, because a virtual environment is found from the link's own place. */
+export function choosePython(options: {
+  flag?: string;
+  env: Environment;
+  cwd: string;
+  root: string;
+  configured?: string;
+}): string {
+  const { flag, env, cwd, root, configured } = options;
+  const named = flag || env.RUN_SPECS_PYTHON;
+  if (named) return locate(named, cwd);
+  if (configured) return locate(configured, root);
+  if (env.VIRTUAL_ENV) return interpreterIn(path.resolve(cwd, env.VIRTUAL_ENV));
+  const local = interpreterIn(path.join(root, '.venv'));
+  // A dangling link is still the choice: falling back would hide a broken environment.
+  return fs.existsSync(path.dirname(local)) ? local : 'python3';
+}
+
+function locate(python: string, from: string): string {
+  return path.basename(python) === python ? python : path.resolve(from, python);
+}
+
+function interpreterIn(venv: string): string {
+  return path.join(venv, process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
+}
+
+/** What to give the interpreter to run one module of the host. JSON is kept to ASCII, which every locale reads. */
+export function hostArguments(module: 'server' | 'probe', input: unknown): string[] {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return [packageFile('dist/sphinx-host/__main__.py'), module, JSON.stringify(input).replace(/[^ -~]/g, escape)];
+}
+
+/** `output` is what the interpreter printed, if it ran at all. */
+export function pythonError(python: string, reason: string, output = ''): StartError {
+  return new StartError(`The Python interpreter \`${python}\` ${reason}. ${REMEDY}\n${output}`.trim());
+}
+
+export async function probePython(settings: ToolSettings, modules: readonly string[]): Promise<PythonFacts> {
+  const { python, root, env, sphinx } = settings;
+  const processes = (await import('../../system/processes.js')).openProcesses();
+  const argv = [python, ...hostArguments('probe', [sphinx.path, modules])];
+  const { ending, stdout, stderr } = await processes
+    .run({ argv, cwd: root, env }, AbortSignal.timeout(PROBE_TIMEOUT_MS))
+    .catch(() => Promise.reject(pythonError(python, 'was not found, or cannot be run')))
+    .finally(() => processes.close());
+  const answer = Buffer.from(stdout.bytes).toString().trimEnd().split('\n').at(-1) ?? '';
+  if (ending.kind !== 'exit' || !answer.startsWith('{"executable"')) {
+    throw pythonError(python, 'did not tell its version', Buffer.from(stderr.bytes).toString());
+  }
+  const facts = JSON.parse(answer) as Omit<PythonFacts, 'modules'> & { modules: [string, boolean][] };
+  return { ...facts, sphinxVersion: facts.sphinxVersion ?? undefined, modules: new Map(facts.modules) };
+}

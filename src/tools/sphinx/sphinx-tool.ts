@@ -1,0 +1,126 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { errorCode, messageOf, StartError, StepError } from '../../common/errors.js';
+import { endGroup } from '../../system/groups.js';
+import type { Ending, GroupWatcher, Processes } from '../../system/process-types.js';
+import { STOPPED, unlessAborted, whenAborted } from '../aborting.js';
+import type { BuildRequest, StepResult, Tool, ToolSettings } from '../tool.js';
+import { HostProcess, type Message } from './host-process.js';
+import { Job } from './job.js';
+
+// How long a host may take to notice that its build was ended, before it is ended too.
+const HOST_PATIENCE_MS = 5000;
+// A host that could not import is asked again for this long, and then the user may have mended things.
+const REFUSAL_LIFE_MS = 3000;
+
+export class SphinxTool implements Tool {
+  readonly #settings: ToolSettings;
+  readonly #watcher: GroupWatcher | undefined;
+  readonly #retired = new Set<Promise<void>>();
+  #host: HostProcess | undefined;
+  #expiry = Infinity;
+
+  constructor(settings: ToolSettings, watcher?: GroupWatcher) {
+    this.#settings = settings;
+    this.#watcher = watcher;
+  }
+
+  /** The host, started again if it has died or is out of date. */
+  host(): HostProcess {
+    if (this.#host?.isCurrent() && performance.now() < this.#expiry) return this.#host;
+    this.#retire();
+    return (this.#host = new HostProcess(this.#settings, this.#watcher));
+  }
+
+  async prepare(_request: BuildRequest, signal: AbortSignal): Promise<void> {
+    await unlessAborted(this.host().ready, signal);
+  }
+
+  async build(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult> {
+    writeConfiguration(request);
+    // A host may have died while idle. That is no fault of this build, which gets a second one.
+    const result =
+      (await this.#attempt(request, processes, signal)) ?? (await this.#attempt(request, processes, signal));
+    if (result) return result;
+    throw new StartError(`The Python host ended before it could start the build.\n${this.#host?.output}`.trim());
+  }
+
+  async close(): Promise<void> {
+    this.#retire();
+    await Promise.all(this.#retired);
+  }
+
+  #retire(): void {
+    const closing = this.#host?.close();
+    if (closing) this.#retired.add(closing);
+    void closing?.then(() => this.#retired.delete(closing));
+    this.#host = undefined;
+    this.#expiry = Infinity;
+  }
+
+  async #attempt(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult | undefined> {
+    const host = this.host();
+    await unlessAborted(host.ready, signal);
+    if (signal.aborted) return STOPPED;
+    const job = new Job(host.scratch, request, host.env);
+    try {
+      const ending = await this.#run(host, job, processes, signal);
+      if (ending && ending.kind !== 'stopped') assertStarted(job, host);
+      return ending && job.result(ending);
+    } finally {
+      job.remove();
+    }
+  }
+
+  /** `undefined` if the host was gone before the build began. */
+  async #run(host: HostProcess, job: Job, processes: Processes, signal: AbortSignal): Promise<Ending | undefined> {
+    let patience: NodeJS.Timeout | undefined;
+    const forget = whenAborted(signal, () => (patience = setTimeout(() => host.kill(), HOST_PATIENCE_MS)));
+    try {
+      host.send(job.name);
+      const first = await host.receive();
+      if (first?.kind === 'refused') {
+        this.#expiry = Math.min(this.#expiry, performance.now() + REFUSAL_LIFE_MS);
+        throw new StartError(first.problem);
+      }
+      if (first?.kind !== 'started') return signal.aborted ? STOPPED.ending : undefined;
+      processes.adopt(first.group);
+      return await awaitEnding(host, first.group, signal);
+    } finally {
+      forget();
+      clearTimeout(patience);
+    }
+  }
+}
+
+async function awaitEnding(host: HostProcess, group: number, signal: AbortSignal): Promise<Ending> {
+  const forget = whenAborted(signal, () => void endGroup(group));
+  const last = await host.receive().finally(forget);
+  if (last?.kind === 'ended') return signal.aborted ? STOPPED.ending : endingOf(last);
+  await endGroup(group);
+  if (signal.aborted) return STOPPED.ending;
+  throw new StepError(`The Python host died during this build. The next build gets a new one.\n${host.output}`.trim());
+}
+
+function endingOf({ code, signal }: Message & { kind: 'ended' }): Ending {
+  if (code !== undefined) return { kind: 'exit', code };
+  const name = Object.entries(os.constants.signals).find(([, number]) => number === signal)?.[0];
+  return { kind: 'signal', signal: name ?? `signal ${signal}` };
+}
+
+function assertStarted(job: Job, host: HostProcess): void {
+  const problem = job.problem();
+  if (problem === undefined) return;
+  const unexplained = `Python ended while loading Sphinx and sphinx.preload. Check those, and the case's env.`;
+  throw new StartError(problem || `${unexplained}\n${host.output}`.trim());
+}
+
+function writeConfiguration({ dirs, docutilsConf }: BuildRequest): void {
+  try {
+    if (docutilsConf !== undefined) fs.writeFileSync(path.join(dirs.srcdir, 'docutils.conf'), docutilsConf);
+    fs.writeFileSync(path.join(dirs.srcdir, 'conf.py'), '', { flag: 'wx' });
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw new StepError(`Cannot configure Sphinx: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,61 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { messageOf, StepError } from '../common/errors.js';
+import { compileRegex } from '../common/regex.js';
+import { withTimeLimit } from '../common/time-limit.js';
+import { textOf, valueOf, type Mapping } from '../spec/tree.js';
+import type { Captured, ProcessResult } from '../system/process-types.js';
+import type { Tool } from './tool.js';
+import { stripVTControlCharacters } from 'node:util';
+
+// A pattern that is still searching after this long will never be done.
+const WARNINGS_LIMIT_MS = 5000;
+
+/** What command and module tools have in common: `freshenv`, `force_all` and `warnings`. */
+export function userTool(definition: Mapping, tool: Tool): Tool {
+  const pattern = valueOf(definition, 'warnings');
+  return {
+    async build(request, processes, signal) {
+      if (request.freshenv) empty(request.dirs.cachedir);
+      if (request.forceAll) empty(request.dirs.outdir);
+      const result = await tool.build(request, processes, signal);
+      return { ...result, warnings: pattern ? findWarnings(textOf(pattern), result) : captured('', false) };
+    },
+  };
+}
+
+/** The folder is made anew, so that a link left in its place is never followed. */
+function empty(folder: string): void {
+  try {
+    fs.rmSync(folder, { recursive: true, force: true });
+    fs.mkdirSync(folder);
+  } catch (error) {
+    throw new StepError(`Cannot empty ${path.basename(folder)}: ${messageOf(error)}`);
+  }
+}
+
+function findWarnings(pattern: string, { stdout, stderr }: ProcessResult): Captured {
+  const regex = compile(pattern);
+  const lines = [stdout, stderr].flatMap(linesOf);
+  const found = withTimeLimit(WARNINGS_LIMIT_MS, () => lines.filter((line) => regex.test(line)));
+  if (!found) throw new StepError(`The tool's \`warnings\` pattern ${pattern} ran out of time. Simplify its repeats.`);
+  return captured(found.value.map((line) => `${line}\n`).join(''), stdout.truncated || stderr.truncated);
+}
+
+/** A pattern that holds a reference could not be checked before the run. */
+function compile(pattern: string): RegExp {
+  try {
+    return compileRegex(pattern);
+  } catch (error) {
+    throw new StepError(`The tool's \`warnings\` pattern ${pattern} does not parse: ${messageOf(error)}`);
+  }
+}
+
+function linesOf({ bytes }: Captured): string[] {
+  const lines = stripVTControlCharacters(new TextDecoder().decode(bytes)).split(/\r?\n/);
+  return lines.at(-1) === '' ? lines.slice(0, -1) : lines;
+}
+
+function captured(text: string, truncated: boolean): Captured {
+  return { bytes: new TextEncoder().encode(text), truncated };
+}
