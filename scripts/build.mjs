@@ -13,7 +13,16 @@ const ENTRY_POINTS = {
   'module-thread': 'src/tools/module-thread.ts',
 };
 // Every run loads these, so they are bundled. The other dependencies are imported on first use.
-const BUNDLED = ['ajv', 'commander', 'fastest-levenshtein', 'globby', 'jsep', 'worker-threads-pool', 'yaml'];
+const BUNDLED = [
+  'ajv',
+  'commander',
+  'fastest-levenshtein',
+  'globby',
+  'tinyqueue',
+  'jsep',
+  'worker-threads-pool',
+  'yaml',
+];
 
 const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 fs.rmSync('dist', { recursive: true, force: true });

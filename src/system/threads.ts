@@ -1,0 +1,20 @@
+import type { Worker, WorkerOptions } from 'node:worker_threads';
+import Pool from 'worker-threads-pool';
+
+/**
+ * Caps the number of live threads. Each `acquire` starts a new one, once there is room. The caller ends it, because
+ * the library's own `destroy` relies on a callback that Node has removed.
+ */
+export class ThreadPool {
+  private readonly pool: Pool;
+
+  constructor(max: number) {
+    this.pool = new Pool({ max });
+  }
+
+  acquire(file: string, options: WorkerOptions = {}): Promise<Worker> {
+    return new Promise((resolve, reject) => {
+      this.pool.acquire(file, options, (error, worker) => (error ? reject(error) : resolve(worker)));
+    });
+  }
+}
