@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { licenceNotices } from './licences.mjs';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 
@@ -26,7 +27,7 @@ const BUNDLED = [
 
 const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 fs.rmSync('dist', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, file]) => fs.existsSync(file))),
   outdir: 'dist',
   bundle: true,
@@ -40,7 +41,9 @@ await build({
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
   logLevel: 'warning',
+  metafile: true,
 });
+fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licenceNotices(Object.keys(metafile.inputs)));
 fs.cpSync('src/tools/sphinx/host', 'dist/sphinx-host', {
   recursive: true,
   filter: (file) => !file.includes('__pycache__'),

@@ -1,0 +1,12 @@
+# Every key is optional. The folder that holds this file is the project's root.
+specs:
+  - specs/**/*.{yaml,yml}
+
+# `testroot: example` is the folder test-roots/test-example/.
+testroots:
+  dir: test-roots
+  prefix: test-
+
+sphinx:
+  # Where builds import your extension from. `run-specs --watch` follows the code there.
+  path: [.]

@@ -1,0 +1,4 @@
+project = "Example"
+
+# Add your extension here.
+extensions = []
