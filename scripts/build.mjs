@@ -18,6 +18,7 @@ const BUNDLED = [
   'ajv',
   'commander',
   'fastest-levenshtein',
+  'get-east-asian-width',
   'globby',
   'tinyqueue',
   'jsep',

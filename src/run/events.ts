@@ -17,6 +17,8 @@ export interface Timing {
   readonly started_ms?: number;
   /** From 1. */
   readonly worker?: number;
+  /** In a merged report, the shard that the worker belonged to. */
+  readonly shard?: number;
 }
 
 /** A failed try that was followed by another. */
@@ -72,6 +74,8 @@ export interface ReportedDiagnostic {
   /** The source line, and how many of its characters to underline. */
   readonly excerpt?: string;
   readonly length?: number;
+  /** Where the underline starts, when the excerpt is only a part of a long line. */
+  readonly excerpt_column?: number;
   readonly notes?: readonly string[];
   readonly help?: string;
 }

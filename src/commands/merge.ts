@@ -1,0 +1,62 @@
+import path from 'node:path';
+import { messageOf, UsageError } from '../common/errors.js';
+import { checkWritable } from '../report/destinations.js';
+import { findGaps } from '../report/merge/coverage.js';
+import { joinReports } from '../report/merge/join.js';
+import { openReporters } from '../report/reporters.js';
+import { readReport } from '../report/stored/read-report.js';
+import { formatTimings } from '../report/timings.js';
+import { hasPassed } from '../report/verdict.js';
+import type { Report, RunEvent } from '../run/events.js';
+import { findRoot } from '../spec/root.js';
+import { writeFileAtomically } from '../system/atomic-write.js';
+import { EXIT, type Io } from './io.js';
+
+export interface MergeOptions {
+  readonly reporter: string[];
+  readonly writeTimings?: string;
+  readonly verbosity: -1 | 0 | 1;
+  readonly durations?: number;
+}
+
+export async function mergeCommand(files: readonly string[], options: MergeOptions, io: Io): Promise<number> {
+  if (files.length === 0) throw new UsageError('merge needs the JSON reports to join, as in `run-specs merge *.json`');
+  const parts = files.map((name) => ({ name, report: readReport(path.resolve(io.cwd, name)) }));
+  const timingsFile = options.writeTimings === undefined ? undefined : path.resolve(io.cwd, options.writeTimings);
+  if (timingsFile !== undefined) checkWritable(timingsFile);
+  const { root } = findRoot(io.cwd);
+  const reporters = await openReporters({ ...io, ...options, reporters: options.reporter, root, command: 'merge' });
+  const emit = (event: RunEvent): void => {
+    io.onEvent?.(event);
+    reporters.emit(event);
+  };
+
+  const gaps = findGaps(parts);
+  if (timingsFile !== undefined && gaps.length > 0) {
+    emit({ type: 'notice', message: `${timingsFile} was not written, because the merge is incomplete.` });
+  }
+  const joined = joinReports(parts, gaps);
+  const report = timingsFile === undefined || gaps.length > 0 ? joined : withTimingsWritten(joined, timingsFile);
+  for (const event of replay(report)) emit(event);
+  return (await reporters.close()) && hasPassed(report) ? EXIT.passed : EXIT.failed;
+}
+
+/** A failure to write them becomes one of the report's problems. */
+function withTimingsWritten(report: Report, file: string): Report {
+  try {
+    writeFileAtomically(file, formatTimings(report));
+    return report;
+  } catch (error) {
+    return { ...report, problems: [...(report.problems ?? []), `cannot write ${file}: ${messageOf(error)}`] };
+  }
+}
+
+function* replay(report: Report): Generator<RunEvent> {
+  for (const diagnostic of report.diagnostics) yield { type: 'diagnostic', diagnostic };
+  yield { type: 'run-started', cases: report.cases.length, jobs: 0, shard: null };
+  for (const build of report.builds ?? []) yield { type: 'build-finished', build };
+  for (const result of report.cases) yield { type: 'case-finished', result };
+  for (const error of report.errors) yield { type: 'teardown-failed', error };
+  if (report.interrupted) yield { type: 'interrupted' };
+  yield { type: 'finished', report };
+}

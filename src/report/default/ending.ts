@@ -1,0 +1,77 @@
+import { formatDuration } from '../../common/duration.js';
+import { plural } from '../../common/text.js';
+import type { Report } from '../../run/events.js';
+import { painter, type Paint } from '../colour.js';
+import type { ReporterContext } from '../reporter.js';
+import { indent, oneLine, printable } from '../text.js';
+import { countsOf, groupFailures } from '../verdict.js';
+import { formatFailed, formatFlaky, formatTeardown } from './failures.js';
+
+/** The paragraphs that close a log: what went wrong, in written order, and then the verdict. */
+export function formatEnding(report: Report, context: ReporterContext): string[] {
+  const paint = painter(context.colour);
+  if (context.command === 'lint') return [formatLintVerdict(report, paint)];
+  const flaky = context.verbosity < 0 ? [] : report.cases.filter((result) => result.flaky);
+  return [
+    ...flaky.map((result) => formatFlaky(result, paint)),
+    ...groupFailures(report.cases).map((group) => formatFailed(group, context)),
+    ...report.errors.map((error) => formatTeardown(error, paint)),
+    (report.problems ?? []).map((problem) => formatProblem(problem, paint)).join('\n'),
+    context.durations === undefined ? '' : formatDurations(report, context.durations),
+    formatSnapshots(report, context.verbosity),
+    formatVerdict(report, paint),
+  ].filter((paragraph) => paragraph !== '');
+}
+
+function formatProblem(problem: string, paint: Paint): string {
+  return `${paint('red', 'ERROR')} ${indent(printable(problem), '  ').trim()}`;
+}
+
+function formatDurations({ cases, builds = [] }: Report, count: number): string {
+  const ran = cases.filter(({ outcome }) => outcome !== 'skipped' && outcome !== 'not_run');
+  const slowest = [
+    ...ran.map(({ id, duration_ms }) => ({ label: id, duration_ms })),
+    ...builds.map(({ label, cases, duration_ms }) => ({
+      label: `${label} (a build for ${plural(cases.length, 'case')})`,
+      duration_ms,
+    })),
+  ].sort((a, b) => b.duration_ms - a.duration_ms);
+  const rows = (count === 0 ? slowest : slowest.slice(0, count)).map(
+    ({ label, duration_ms }) => `${formatDuration(duration_ms).padStart(8)}  ${oneLine(label)}`,
+  );
+  return rows.length === 0 ? '' : `Slowest\n${rows.join('\n')}`;
+}
+
+function formatSnapshots({ snapshots }: Report, verbosity: number): string {
+  const changes = (['written', 'removed'] as const).flatMap((change) => {
+    const files = snapshots?.[change] ?? [];
+    if (files.length === 0) return [];
+    // What was deleted is worth a look even when nobody asked for details.
+    const listed = verbosity > (change === 'removed' ? -1 : 0) ? files : [];
+    return [`${plural(files.length, 'snapshot')} ${change}`, ...listed.map((file) => `  ${oneLine(file)}`)];
+  });
+  return changes.join('\n');
+}
+
+function formatVerdict(report: Report, paint: Paint): string {
+  const { cases, duration_ms, shard, seed } = report;
+  return [
+    countsOf(report)
+      .map(({ style, text }) => paint(style, text))
+      .join(', '),
+    ...(duration_ms === undefined || cases.length === 0 ? [] : [`in ${formatDuration(duration_ms)}`]),
+    ...(shard ? [`(shard ${shard.index}/${shard.total})`] : []),
+    ...(seed === undefined ? [] : [`(--shuffle --seed ${seed})`]),
+  ].join(' ');
+}
+
+function formatLintVerdict({ diagnostics, plan }: Report, paint: Paint): string {
+  const errors = diagnostics.filter(({ severity }) => severity === 'error').length;
+  const warnings = diagnostics.length - errors;
+  const found = [
+    errors > 0 ? paint('red', plural(errors, 'error')) : paint('green', 'no errors'),
+    ...(warnings > 0 ? [paint('yellow', plural(warnings, 'warning'))] : []),
+  ].join(', ');
+  // Errors can hide cases, so a count would mislead.
+  return errors > 0 ? `Found ${found}` : `Checked ${plural(plan.total, 'case')}: ${found}`;
+}

@@ -1,0 +1,31 @@
+import { abridge, oneLine, printable } from '../text.js';
+
+export interface Annotation {
+  readonly level: 'error' | 'warning';
+  readonly title: string;
+  readonly message: string;
+  /** From the top of the repository. */
+  readonly file?: string;
+  readonly line?: number;
+  readonly col?: number;
+}
+
+// The runner cuts a message at 4,096 characters.
+const LONGEST_MESSAGE = 4000;
+
+function percentEncode(text: string, special: RegExp): string {
+  return text.replace(special, (character) => encodeURIComponent(character));
+}
+
+export function formatAnnotation({ level, message, file, line, col, title }: Annotation): string {
+  const properties = Object.entries({ file, line, col, title })
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key}=${percentEncode(oneLine(String(value)), /[%:,]/g)}`);
+  const data = percentEncode(abridge(printable(message), LONGEST_MESSAGE), /[%\n]/g);
+  return `::${level} ${properties.join(',')}::${defuse(data)}\n`;
+}
+
+/** The runner obeys `::` at the start of a line, after any blanks, and the older `##[` anywhere in one. */
+export function defuse(text: string): string {
+  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replaceAll('##[', '##\\[');
+}

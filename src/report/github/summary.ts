@@ -1,0 +1,41 @@
+import { formatDuration } from '../../common/duration.js';
+import { plural } from '../../common/text.js';
+import type { Report } from '../../run/events.js';
+import type { ReporterContext } from '../reporter.js';
+import { abridge, escapeMarkup, oneLine, printable } from '../text.js';
+import { countsOf, faultsOf, groupFailures, hasPassed } from '../verdict.js';
+
+// Together these keep a summary under the 1 MiB past which GitHub drops it.
+const MOST_LISTED = 40;
+const LONGEST_TITLE = 300;
+const LONGEST_MESSAGE = 3000;
+
+/** Markdown for the job's summary page. */
+export function formatStepSummary(report: Report, command: ReporterContext['command']): string {
+  const { shard, duration_ms, plan } = report;
+  const passed = hasPassed(report);
+  const counts = countsOf(report).map(({ text }) => text);
+  const time = duration_ms === undefined ? '' : ` in ${formatDuration(duration_ms)}`;
+  const entries = [
+    ...faultsOf(report),
+    ...groupFailures(report.cases).map(([{ id, message }, ...others]) => ({
+      title: others.length > 0 ? `${id} and ${others.length} more` : id,
+      message,
+    })),
+  ];
+  const name = `run-specs${command === 'run' ? '' : ` ${command}`}${shard ? `, shard ${shard.index}/${shard.total}` : ''}`;
+  const paragraphs = [
+    `### ${passed ? '✅' : '❌'} ${name}`,
+    command === 'lint' && passed ? `${plural(plan.total, 'case')} checked` : counts.join(', ') + time,
+    ...entries.slice(0, MOST_LISTED).map(({ title, message }) => formatEntry(title, message)),
+    ...(entries.length > MOST_LISTED ? [`… and ${entries.length - MOST_LISTED} more; see the log.`] : []),
+  ];
+  return `\n${paragraphs.join('\n\n')}\n`;
+}
+
+/** One line of HTML. Markdown is not read inside it, but would be again after a blank line. */
+function formatEntry(title: string, message: string): string {
+  const summary = escapeMarkup(abridge(oneLine(title), LONGEST_TITLE));
+  const body = escapeMarkup(abridge(printable(message), LONGEST_MESSAGE)).replaceAll('\n', '&#10;');
+  return `<details><summary><code>${summary}</code></summary><pre>${body}</pre></details>`;
+}

@@ -1,0 +1,88 @@
+import { messageOf } from '../common/errors.js';
+import type { RunEvent } from '../run/events.js';
+import { writeFileAtomically } from '../system/atomic-write.js';
+import { useColour } from './colour.js';
+import { parseDestinations, type Destination } from './destinations.js';
+import type { Output, Reporter, ReporterContext, ReporterOptions } from './reporter.js';
+import { printable } from './text.js';
+
+interface Row {
+  readonly load: () => Promise<{ createReporter(context: ReporterContext): Reporter | Promise<Reporter> }>;
+  /** It is read by people, so it shows notices. */
+  readonly isLog?: true;
+}
+
+const REPORTERS = {
+  default: { load: () => import('./default/reporter.js'), isLog: true },
+  json: { load: () => import('./json.js') },
+  junit: { load: () => import('./junit.js') },
+  tap: { load: () => import('./tap.js') },
+  github: { load: () => import('./github/reporter.js'), isLog: true },
+} satisfies Record<string, Row>;
+
+type Name = keyof typeof REPORTERS;
+
+interface Options extends ReporterOptions {
+  /** `NAME[=FILE]` values. */
+  readonly reporters: readonly string[];
+  readonly cwd: string;
+  readonly stdout: Output;
+  readonly stderr: Output;
+}
+
+export interface Reporters {
+  emit(event: RunEvent): void;
+  /** Waits for every reporter. False, with the reason on stderr, if a report could not be written. */
+  close(): Promise<boolean>;
+}
+
+export async function openReporters(options: Options): Promise<Reporters> {
+  const destinations = parseDestinations(options.reporters, Object.keys(REPORTERS) as Name[], options.cwd);
+  const onStdout = destinations.find(({ file }) => file === undefined) ?? { name: 'default' };
+  const { isLog }: Row = REPORTERS[onStdout.name];
+  // Files come first, so that a reader who closes stdout early cannot cost a report.
+  const ordered = [...destinations.filter(({ file }) => file !== undefined), onStdout];
+  const opened = await Promise.all(ordered.map((destination) => open(destination, options)));
+  return {
+    emit(event) {
+      if (event.type === 'notice' && !isLog) options.stderr.write(`${printable(event.message)}\n`);
+      for (const reporter of opened) reporter.emit(event);
+    },
+    close: async () => (await Promise.all(opened.map((reporter) => reporter.close()))).every(Boolean),
+  };
+}
+
+/** One reporter, fenced in: if it fails, the run and the other reporters go on. */
+async function open({ name, file }: Destination<Name>, options: Options): Promise<Reporters> {
+  const chunks: string[] = [];
+  const output = file === undefined ? options.stdout : { write: (text: string) => chunks.push(text) };
+  const colour = file === undefined && useColour(options.env, output);
+  const row: Row = REPORTERS[name];
+  const reporter = await (await row.load()).createReporter({ ...options, output, colour });
+  let failure: string | undefined;
+  let finishing: Promise<void> | undefined;
+
+  async function handle(event: RunEvent): Promise<void> {
+    try {
+      const pending = reporter(event);
+      if (pending) await pending;
+      if (event.type === 'finished' && file !== undefined && !failure) writeFileAtomically(file, chunks.join(''));
+    } catch (error) {
+      failure ??= messageOf(error);
+    }
+  }
+
+  return {
+    emit(event) {
+      finishing = handle(event);
+    },
+    async close() {
+      await finishing;
+      if (failure === undefined) return true;
+      options.stderr.write(
+        printable(`run-specs: cannot write the ${name} report to ${file ?? 'stdout'}: ${failure}\n`),
+      );
+      return false;
+    },
+  };
+}

@@ -1,0 +1,49 @@
+// eslint-disable-next-line no-control-regex -- these are what it is there to remove
+const TERMINAL_CODES = /\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\x1b\(B/g;
+// Controls other than tab and newline, lone surrogates, Unicode's line breaks, and what else XML forbids.
+const UNPRINTABLE = /[^\P{Cc}\t\n]|[\p{Cs}\u2028\u2029\ufffe\uffff]/gu;
+
+function escapeCharacter(character: string): string {
+  const code = character.charCodeAt(0);
+  return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16)}`;
+}
+
+/** Text that is safe on a terminal and in XML: colour codes are dropped, and other controls are spelt out. */
+export function printable(text: string): string {
+  return text.replace(TERMINAL_CODES, '').replaceAll('\r\n', '\n').replace(UNPRINTABLE, escapeCharacter);
+}
+
+export function oneLine(text: string): string {
+  return printable(text).replaceAll('\n', '\\n').replaceAll('\t', ' ');
+}
+
+export function firstLine(text: string): string {
+  return text.trimStart().split('\n', 1)[0] ?? '';
+}
+
+export function indent(text: string, margin: string): string {
+  return text
+    .split('\n')
+    .map((line) => (line === '' ? margin.trimEnd() : margin + line))
+    .join('\n');
+}
+
+/** Keeps the start and the end of a long text, which is where a cause usually is. */
+export function abridge(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  const start = text.slice(0, limit / 2).replace(/\p{Cs}$/u, '');
+  const end = text.slice(-limit / 2).replace(/^\p{Cs}/u, '');
+  return `${start}[… ${text.length - start.length - end.length} characters left out …]${end}`;
+}
+
+const MOST_KEPT = 64_000;
+
+/** A message or a stream as a report holds it. Only the JSON report keeps a flood of output whole. */
+export function excerptOf(text: string): string {
+  return printable(abridge(text, MOST_KEPT));
+}
+
+/** For the text and the quoted attributes of XML and HTML. */
+export function escapeMarkup(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
+}
