@@ -23,7 +23,7 @@ function layerRule([layer, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.venv', '.cache', '**/__snapshots__'] },
+  { ignores: ['dist', 'src/spec/validators.js', '.venv', '.cache', '**/__snapshots__'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },

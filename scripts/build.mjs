@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { compileValidators } from './compile-validators.mjs';
 import { licenceNotices } from './licences.mjs';
 
 process.chdir(path.join(import.meta.dirname, '..'));
@@ -27,6 +28,7 @@ const BUNDLED = [
 ];
 
 const { dependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+compileValidators();
 fs.rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, file]) => fs.existsSync(file))),

@@ -1,0 +1,72 @@
+import { hasErrors, type Diagnostic } from './diagnostic.js';
+import { lossyScalarsOfCase } from './lossy.js';
+import type { Declarations, Definition } from './project.js';
+import { readSource } from './source.js';
+import { entriesOf, valueOf, type Mapping, type Tree } from './tree.js';
+import { onePerPlace, validateAs, type Kind } from './validate.js';
+import { parseYaml } from './yaml/parse.js';
+
+/** One spec file or config, which gathers its problems as its parts are taken from it. */
+export class Document {
+  readonly text: string;
+  /** Absent if the file is empty, or could not be read. */
+  readonly tree?: Tree;
+  private readonly isUnreadable: boolean;
+  private readonly found: (readonly Diagnostic[])[] = [];
+
+  /** `file` is the name to show for the file at `location`. */
+  constructor(
+    location: string,
+    readonly file: string,
+  ) {
+    const { text, fault } = readSource(location, file);
+    const { tree, diagnostics } = fault ? { diagnostics: [fault] } : parseYaml(file, text);
+    this.text = text;
+    this.tree = tree;
+    this.isUnreadable = !tree && hasErrors(diagnostics);
+    this.report(diagnostics);
+  }
+
+  get isEmpty(): boolean {
+    return !this.tree && !this.isUnreadable;
+  }
+
+  /** In the order of the file, and each only once, however many aliases lead to it. */
+  get diagnostics(): Diagnostic[] {
+    return onePerPlace(this.found.flat()).sort((a, b) => a.at.line - b.at.line || a.at.column - b.at.column);
+  }
+
+  report(diagnostics: readonly Diagnostic[]): void {
+    if (diagnostics.length > 0) this.found.push(onePerPlace(diagnostics));
+  }
+
+  /** The part, if it passes the schema. */
+  accept(kind: Kind, part: Tree): Mapping | undefined {
+    const errors = validateAs(kind, part);
+    this.report(errors);
+    if (kind === 'case' || kind === 'defaults') this.report(lossyScalarsOfCase(part));
+    return errors.length === 0 && part.kind === 'mapping' ? part : undefined;
+  }
+
+  declarations(kind: 'spec' | 'config'): Declarations {
+    // A misspelt or malformed section would make every use of what it declares a second error.
+    const isMisshapen = this.tree !== undefined && !this.accept(kind, this.tree);
+    const written = valueOf(this.tree, 'defaults');
+    const defaults = written && this.accept('defaults', written);
+    const hasBadDefaults = written !== undefined && !defaults && !(written.kind === 'scalar' && written.value === null);
+    return {
+      file: this.file,
+      defaults,
+      tools: this.definitions('tools', 'tool'),
+      fixtures: this.definitions('fixtures', 'fixture'),
+      broken: this.isUnreadable || isMisshapen || hasBadDefaults,
+    };
+  }
+
+  private definitions(section: string, kind: Kind): Definition[] {
+    return entriesOf(valueOf(this.tree, section)).map(({ key, value }) => ({
+      name: key,
+      body: this.accept(kind, value),
+    }));
+  }
+}

@@ -1,0 +1,66 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { globbySync, type Options } from 'globby';
+import { errorCode } from '../common/errors.js';
+import { compareText } from '../common/text.js';
+import { fromRoot } from './root.js';
+
+type OnUnreadable = (folder: string, error: unknown) => void;
+
+const NEVER_SPECS = ['**/__snapshots__/**', '**/node_modules/**'];
+
+/** The files and folders that match, from the root with `/`, sorted by code unit. */
+export function globFromRoot(root: string, pattern: string): string[] {
+  return walk(root, [pattern], { expandDirectories: false }, () => undefined);
+}
+
+/** The spec files that the config's globs name. What is not a readable file is kept, to be reported when it is read. */
+export function findSpecFiles(root: string, patterns: readonly string[], onUnreadable: OnUnreadable): string[] {
+  const options = { ignore: NEVER_SPECS, expandDirectories: { files: [anyCaseExtension('*.{yaml,yml}')] } };
+  const found = walk(root, patterns.map(anyCaseExtension), options, onUnreadable);
+  return found.filter((file) => !isFolder(path.resolve(root, file)));
+}
+
+function anyCaseExtension(pattern: string): string {
+  const eitherCase = (letter: string): string => `[${letter.toLowerCase()}${letter.toUpperCase()}]`;
+  return pattern.replace(/(?<=\.(?:@?[{(](?:\w+[,|])*)?)[a-z]+(?=[^/.]*$|,[^/]*$)/gi, (extension) =>
+    extension.replace(/./g, eitherCase),
+  );
+}
+
+function isFolder(file: string): boolean {
+  try {
+    return fs.statSync(file).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+function walk(root: string, patterns: readonly string[], options: Options, onUnreadable: OnUnreadable): string[] {
+  const readdirSync = folderReader(root, onUnreadable) as typeof fs.readdirSync;
+  const settings = { ...options, cwd: root, onlyFiles: false, suppressErrors: true, fs: { ...fs, readdirSync } };
+  const found = globbySync(patterns, settings).map((file) => fromRoot(root, path.resolve(root, file)) || '.');
+  return [...new Set(found)].sort(compareText);
+}
+
+/** Lists folders for globby, which by itself would follow a link to a parent folder round and round. */
+function folderReader(root: string, onUnreadable: OnUnreadable): (folder: string) => unknown {
+  return (folder) => {
+    try {
+      return leadsBack(root, path.resolve(folder)) ? [] : fs.readdirSync(folder, { withFileTypes: true });
+    } catch (error) {
+      if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') onUnreadable(fromRoot(root, folder), error);
+      return [];
+    }
+  };
+}
+
+/** Whether `folder` is a link to a folder that the walk came through on its way there. */
+function leadsBack(root: string, folder: string): boolean {
+  if (folder === root || !fs.lstatSync(folder).isSymbolicLink()) return false;
+  const target = path.join(fs.realpathSync(folder), path.sep);
+  for (let above = path.dirname(folder); ; above = path.dirname(above)) {
+    if (path.join(fs.realpathSync(above), path.sep).startsWith(target)) return true;
+    if (above === root || above === path.dirname(above)) return false;
+  }
+}

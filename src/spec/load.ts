@@ -1,0 +1,70 @@
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { compareText } from '../common/text.js';
+import { problem, type Diagnostic } from './diagnostic.js';
+import { Document } from './document.js';
+import { findSpecFiles } from './glob.js';
+import type { Config, Project, SpecFile } from './project.js';
+import { fromRoot, type ProjectLocation } from './root.js';
+import { settingsOf } from './settings.js';
+import { causeOf, startOf, unreadable } from './source.js';
+import { valueOf, type Mapping } from './tree.js';
+
+export type LoadedConfig = Omit<Project, 'files'>;
+
+const NO_CONFIG = { file: 'run-specs.yaml', tools: [], fixtures: [], broken: false };
+
+export function loadConfig({ root, configFile }: ProjectLocation): LoadedConfig {
+  if (configFile === undefined) {
+    return { root, config: { ...NO_CONFIG, ...settingsOf(root, undefined) }, diagnostics: [], sources: new Map() };
+  }
+  const document = new Document(configFile, fromRoot(root, configFile));
+  const config: Config = { ...document.declarations('config'), ...settingsOf(root, document.tree) };
+  return { root, config, diagnostics: document.diagnostics, sources: new Map([[document.file, document.text]]) };
+}
+
+/** Reads the config's spec files, and `extraFiles` (absolute paths) whether or not its globs cover them. */
+export async function loadProject(loaded: LoadedConfig, extraFiles: readonly string[] = []): Promise<Project> {
+  const { root, config } = loaded;
+  const diagnostics = [...loaded.diagnostics];
+  const found = findSpecFiles(root, config.specs, (folder, error) =>
+    diagnostics.push(unreadable(folder, causeOf(error))),
+  );
+  const names = new Set([...found, ...extraFiles.map((file) => fromRoot(root, file))]);
+  names.delete(config.file);
+
+  const sources = new Map(loaded.sources);
+  const files: SpecFile[] = [];
+  for (const name of [...names].sort(compareText)) {
+    const document = new Document(path.resolve(root, name), name);
+    files.push(specFileOf(document));
+    sources.set(name, document.text);
+    for (const diagnostic of document.diagnostics) diagnostics.push(diagnostic);
+    // Lets Ctrl-C through while a large suite loads.
+    await nextTurn();
+  }
+  return { root, config, files, diagnostics, sources };
+}
+
+function specFileOf(document: Document): SpecFile {
+  const declarations = document.declarations('spec');
+  const written = valueOf(document.tree, 'cases');
+  const items = written?.kind === 'list' ? written.items : undefined;
+  if (document.isEmpty || items?.length === 0) document.report([noCases(document.file)]);
+
+  const cases: Mapping[] = [];
+  const rejectedNames: string[] = [];
+  for (const item of items ?? []) {
+    const accepted = document.accept('case', item);
+    const name = valueOf(item, 'name');
+    if (accepted) cases.push(accepted);
+    else if (name?.kind === 'scalar') rejectedNames.push(name.text);
+  }
+  return { ...declarations, cases, rejectedNames };
+}
+
+/** Only a warning: a file that was just created, or is commented out, should not stop the rest of the suite. */
+function noCases(file: string): Diagnostic {
+  const help = 'add a list of them under `cases`, or remove the file';
+  return { ...problem('schema', startOf(file), 'this spec file has no cases', help), severity: 'warning' };
+}

@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { UsageError } from '../common/errors.js';
+
+const CONFIG_NAME = 'run-specs.yaml';
+const PROJECT_MARKERS = ['package.json', 'pyproject.toml', '.git'];
+
+/** Both paths are absolute. */
+export interface ProjectLocation {
+  readonly root: string;
+  readonly configFile?: string;
+}
+
+export function findRoot(cwd: string, configOption?: string): ProjectLocation {
+  if (configOption !== undefined) return namedConfig(path.resolve(cwd, configOption), configOption);
+  const start = path.resolve(cwd);
+  const configured = nearestHolding(start, [CONFIG_NAME]);
+  if (configured !== undefined) return { root: configured, configFile: path.join(configured, CONFIG_NAME) };
+  return { root: nearestHolding(start, PROJECT_MARKERS) ?? start };
+}
+
+function namedConfig(configFile: string, written: string): ProjectLocation {
+  if (!fs.existsSync(configFile)) throw new UsageError(`--config ${written}: there is no such file. Check the path.`);
+  if (fs.statSync(configFile).isDirectory()) {
+    throw new UsageError(
+      `--config ${written}: this is a folder. Name the file, as in ${path.join(written, CONFIG_NAME)}.`,
+    );
+  }
+  return { root: path.dirname(configFile), configFile };
+}
+
+function nearestHolding(start: string, names: readonly string[]): string | undefined {
+  for (let folder = start; ; folder = path.dirname(folder)) {
+    if (names.some((name) => isThere(path.join(folder, name)))) return folder;
+    if (folder === path.dirname(folder)) return undefined;
+  }
+}
+
+/** A broken link counts, so that a config which cannot be read is reported and not passed over. */
+function isThere(file: string): boolean {
+  try {
+    return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** A path as ids and diagnostics show it: from the root, with `/`. */
+export function fromRoot(root: string, file: string): string {
+  return path.relative(root, file).split(path.sep).join('/');
+}

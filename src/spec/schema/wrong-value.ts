@@ -1,0 +1,90 @@
+import { nearest } from '../../common/suggest.js';
+import { problem, type Diagnostic } from '../diagnostic.js';
+import type { Scalar, Tree } from '../tree.js';
+import type { SchemaNotes } from '../validators.js';
+import { hasNoValue } from './empty-checks.js';
+import { headOf, type Site } from './site.js';
+
+const LONGEST_QUOTE = 40;
+
+export function emptyValue(site: Site, schema: SchemaNotes): Diagnostic {
+  const message = `${site.subject} is empty${isCheck(site) ? ', so it checks nothing' : ''}`;
+  const remedy = isCheck(site) ? 'say what to check, or remove it; `equals: ""` expects empty text' : undefined;
+  return problem('schema', site.value.at, message, remedy ?? byExample(site, schema) ?? 'fill it in, or remove it');
+}
+
+export function wrongValue(site: Site, schema: SchemaNotes): Diagnostic {
+  const { value, subject } = site;
+  const expected = schema.title ?? 'something else';
+  if (hasNoValue(value)) {
+    const message = `${subject} has no value${isCheck(site) ? ', so it checks nothing' : ''}`;
+    return problem(
+      'schema',
+      value.at,
+      message,
+      `give it ${expected}, or remove it; write "" for empty text, and quote text that starts with \`#\``,
+    );
+  }
+  const help = remedyFor(value, schema) ?? byExample(site, schema) ?? `write ${expected} here`;
+  // An alias or a block puts the value on another line than its key, which then says more.
+  const at = value.kind === 'scalar' || value.at.line === site.key?.at.line ? value.at : headOf(site);
+  return problem('schema', at, `${subject} must be ${expected}, not ${describe(value)}`, help);
+}
+
+function isCheck({ path }: Site): boolean {
+  return path.includes('expect');
+}
+
+function describe(tree: Tree): string {
+  if (tree.kind !== 'scalar') return `a ${tree.kind}`;
+  if (typeof tree.value !== 'string') return tree.text;
+  const shown = tree.text.length > LONGEST_QUOTE ? `${tree.text.slice(0, LONGEST_QUOTE)}…` : tree.text;
+  return `the text ${JSON.stringify(shown)}`;
+}
+
+function allows({ type = [] }: SchemaNotes, wanted: string): boolean {
+  return [type].flat().includes(wanted);
+}
+
+function remedyFor(value: Tree, schema: SchemaNotes): string | undefined {
+  if (value.kind === 'scalar') return scalarRemedy(value, schema);
+  const wantsText = allows(schema, 'number') && allows(schema, 'boolean');
+  if (value.kind === 'list') {
+    if (wantsText && schema.properties?.contains)
+      return 'put the list under `contains` or `lines`, or quotes around text that starts with `[`';
+    if (wantsText) return 'give one value; put quotes around text that starts with `[`';
+    return allows(schema, 'object') ? 'write `key: value` lines, with no `- ` before them' : undefined;
+  }
+  if (wantsText) return 'put quotes around text that holds `: ` or starts with `{`';
+  return allows(schema, 'array') ? 'start each item of the list with `- `' : undefined;
+}
+
+function scalarRemedy({ value, text, bare }: Scalar, schema: SchemaNotes): string | undefined {
+  if (value === null) return allows(schema, 'string') ? `give it a value, or write "${text}" for the text` : undefined;
+  if (typeof value !== 'string') return undefined;
+  if (allows(schema, 'boolean') || schema.enum?.includes(true)) {
+    if (/^(y|yes|on|true)$/i.test(text)) return 'write `true`, with no quotes';
+    if (/^(n|no|off|false)$/i.test(text)) return 'write `false`, with no quotes';
+  }
+  if (!bare && allows(schema, 'integer') && /^\d+$/.test(text)) return `write ${text} with no quotes`;
+  const close = nearest(text, schema.enum?.filter((one) => typeof one === 'string') ?? []);
+  if (close !== undefined) return `did you mean \`${close}\`?`;
+  if (allows(schema, 'object') && /^[\w-]+:\S/.test(text)) return 'put a space after the colon';
+  const word = Object.keys(schema.properties ?? {}).find((name) => name === text);
+  return word && `write \`${word}:\`, with a colon`;
+}
+
+function byExample({ key }: Site, { examples }: SchemaNotes): string | undefined {
+  return key && examples && `write it like \`${key.text}: ${flowYaml(examples[0])}\``;
+}
+
+/** A value as YAML on one line. */
+export function flowYaml(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(flowYaml).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) {
+    return typeof value === 'string' && /^\w[\w ./-]*$/.test(value) ? value : JSON.stringify(value);
+  }
+  return `{${Object.entries(value)
+    .map(([name, item]) => `${flowYaml(name)}: ${flowYaml(item)}`)
+    .join(', ')}}`;
+}
