@@ -20,10 +20,11 @@ const UNICODE_WORDS = new Map([
   ['b', `(?:(?<=[${WORD}])(?![${WORD}])|(?<![${WORD}])(?=[${WORD}]))`],
   ['B', `(?:(?<=[${WORD}])(?=[${WORD}])|(?<![${WORD}])(?![${WORD}]))`],
 ]);
+// Without the anchors, V8 also matches these between the two halves of an emoji.
 const TEXT_EDGES = new Map([
-  ['A', '(?<![^])'],
-  ['Z', '(?![^])'],
-  ['z', '(?![^])'],
+  ['A', '^(?<![^])'],
+  ['Z', '$(?![^])'],
+  ['z', '$(?![^])'],
 ]);
 
 /**
@@ -55,7 +56,7 @@ function tokenise(pattern: string, verbose: boolean): string[] {
 }
 
 function translate(token: string, unicode: boolean): string {
-  if (token === '[') throw new SyntaxError('a `[` is never closed; write `\\[` for the character');
+  if (token === '[' || token === '[]') throw new SyntaxError('a `[` is never closed; write `\\[` for the character');
   if (token.startsWith('[')) return translateSet(token, unicode);
   if (token.startsWith('(?')) return translateGroupOpening(token);
   if (token.startsWith('\\')) return translateEscape(token.slice(1), unicode);
@@ -106,7 +107,7 @@ function translateSet(token: string, unicode: boolean): string {
     throw new SyntaxError('POSIX classes such as `[:alpha:]` are not supported; use `\\w`, `\\d`, `\\s` or a range');
   }
   const negated = token.startsWith('[^');
-  const members = token.slice(negated ? 2 : 1, -1).match(new RegExp(`${ESCAPE}|.`, 'gsu')) ?? [];
+  const members: string[] = token.slice(negated ? 2 : 1, -1).match(new RegExp(`${ESCAPE}|.`, 'gsu')) ?? [];
   const body = members.map((_, index) => translateMember(members, index, unicode)).join('');
   if (!unicode || !members.includes('\\W')) return `[${negated ? '^' : ''}${body}]`;
   // A set cannot hold another that is negated.
