@@ -1,0 +1,110 @@
+import { plural } from '../common/text.js';
+import { scalar, valueOf, type Entry, type Tree } from '../spec/tree.js';
+import type { Check } from './matchers/matcher.js';
+import { checkPresence, isPresenceCheck, missing, showMembers } from './matchers/presence.js';
+import { MATCHERS } from './matchers/table.js';
+import { attempt, enter, fail, type Finding, type Mismatch, type Scope } from './scope.js';
+import { applyScrubs, scrubRules } from './scrub.js';
+import type { Member, Row, Selection, Subject } from './subject.js';
+
+const MOST_FAILING_MEMBERS = 10;
+const NOT_UTF8: Row = ['note', 'this is not UTF-8 text: bytes that could not be decoded read as \uFFFD'];
+
+/** Checks what a target, path or query found against its matcher. */
+export function applyMatcher(selection: Selection, matcher: Tree, outer: Scope): void {
+  const scope = { ...outer, scrubs: [...outer.scrubs, ...scrubRules(valueOf(matcher, 'scrub'), outer.normalise)] };
+  const entries = checksOf(matcher, scope);
+  const checks = entries.filter((entry) => !isPresenceCheck(entry));
+  const judgesPresence = scope.only !== 'every';
+  const isAsExpected = !judgesPresence || checkPresence(selection, entries.filter(isPresenceCheck), scope);
+  if (checks.length === 0) return;
+  if (selection.members.length === 0) {
+    if (judgesPresence && isAsExpected) fail(scope, missing(selection));
+  } else if (selection.noun === 'node') checkNodes(selection, checks, scope);
+  else checkEvery(selection, checks, scope);
+}
+
+function checksOf(matcher: Tree, scope: Scope): readonly Entry[] {
+  if (matcher.kind !== 'mapping') return [{ key: scalar('equals', scope.at), value: matcher }];
+  const checks = matcher.entries.filter(({ key }) => key.text !== 'scrub');
+  if (checks.length === 0) throw new Error('the matcher holds no check');
+  return checks;
+}
+
+function checkNodes(nodes: Selection, checks: readonly Entry[], scope: Scope): void {
+  if (scope.only !== 'some') checkEvery(nodes, checks, { ...scope, only: 'every' });
+  if (scope.only !== 'every') checkSome(nodes, checks, { ...scope, only: 'some' });
+}
+
+function checkEvery({ members, noun }: Selection, checks: readonly Entry[], scope: Scope): void {
+  let failing = 0;
+  for (const [index, member] of members.entries()) {
+    const position = noun === 'node' && members.length > 1 ? `node ${index + 1} of ${members.length}` : undefined;
+    const label = member.name ?? position;
+    const trail = label === undefined ? scope.trail : [...scope.trail, label];
+    const findings = findingsOf(member, checks, { ...scope, trail, member: member.name ?? scope.member });
+    if (findings.length > 0 && ++failing <= MOST_FAILING_MEMBERS) findings.forEach(scope.report);
+  }
+  const unshown = failing - MOST_FAILING_MEMBERS;
+  if (unshown > 0) fail(scope, { rows: [['also failed', plural(unshown, `more ${noun}`)]] });
+}
+
+/** Passes if one node meets all the checks. Otherwise the node that came nearest says what is wrong. */
+function checkSome(nodes: Selection, checks: readonly Entry[], scope: Scope): void {
+  let nearest: Finding[] | undefined;
+  for (const member of nodes.members) {
+    const findings = findingsOf(member, checks, scope);
+    if (findings.length === 0) return;
+    if (!nearest || findings.length < nearest.length) nearest = findings;
+  }
+  const ownSubject = scope.trail.join(' > ');
+  for (const finding of nearest ?? []) {
+    const isAboutText = finding.subject === ownSubject;
+    // One node's text is already in the finding, at its most useful place.
+    const found = (label: string): string => (label === 'found' ? '1 node found' : label);
+    const rows: Row[] =
+      nodes.members.length === 1 && isAboutText
+        ? finding.rows.map(([label, value]) => [found(label), value])
+        : [
+            ...finding.rows.filter(([label]) => !isAboutText || label !== 'found'),
+            showMembers(nodes, scope, !isAboutText),
+          ];
+    scope.report({ ...finding, rows });
+  }
+}
+
+function findingsOf(member: Member, checks: readonly Entry[], outer: Scope): Finding[] {
+  const findings: Finding[] = [];
+  const scope = { ...outer, report: (finding: Finding) => findings.push(finding) };
+  attempt(scope, () => checkSubject(member.load(), checks, scope));
+  return findings;
+}
+
+function checkSubject(subject: Subject, checks: readonly Entry[], outer: Scope): void {
+  let scrubbed: string | undefined;
+  const text = (): string => (scrubbed ??= applyScrubs(subject.text, outer.scrubs));
+  for (const entry of checks) {
+    const scope = { ...outer, at: entry.key.at };
+    const report = (mismatch: Mismatch): void =>
+      fail(scope, subject.lossy ? { ...mismatch, rows: [...mismatch.rows, NOT_UTF8] } : mismatch);
+    attempt(scope, () => runCheck({ ...entry, subject, text, scope, fail: report, descend }));
+  }
+}
+
+function runCheck(check: Check): void {
+  const matcher = MATCHERS.get(check.key.text);
+  const { only } = check.scope;
+  if (matcher && (!only || !matcher.holdsFor || matcher.holdsFor === only)) matcher.check(check);
+  else if (!matcher && only !== 'every') throw new Error(`\`${check.key.text}\` is not a matcher`);
+}
+
+/** Checks what an entry's key selects against the matcher that is its value. */
+export function descend(outer: Scope, { key, value }: Entry, select: () => Selection): void {
+  const scope = enter(outer, key);
+  // The pass for `some` meets the same obstacle, and reports it once.
+  const selecting = outer.only === 'every' ? { ...scope, report: () => undefined } : scope;
+  attempt(selecting, () => {
+    const selection = select();
+    attempt(scope, () => applyMatcher(selection, value, scope));
+  });
+}

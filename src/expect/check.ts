@@ -1,0 +1,52 @@
+import { withTimeLimit } from '../common/time-limit.js';
+import { normaliser } from './normalise.js';
+import { loadLibraries } from './queries/libraries.js';
+import { attempt, fail, type Finding, type Scope } from './scope.js';
+import { scrubRules } from './scrub.js';
+import { SnapshotCollector } from './snapshots/collector.js';
+import { checkTargets } from './targets/targets.js';
+import type { CheckOptions, CheckResult, Expectation, Failure, Observation } from './types.js';
+
+/** Runs the checks that are written in the expectations, and reports all that fail. It writes nothing. */
+export async function checkExpectations(
+  expectations: readonly Expectation[],
+  seen: Observation,
+  options: CheckOptions,
+): Promise<CheckResult> {
+  const [first] = expectations;
+  if (!first) return { failures: [], snapshots: [], timedOut: false };
+  const findings: Finding[] = [];
+  const scope: Scope = {
+    at: first.expect.at,
+    trail: [],
+    address: [],
+    scrubs: [],
+    report: (finding) => findings.push(finding),
+    normalise: normaliser(seen.dirs, seen.buildTmpdir),
+    libraries: await loadLibraries(expectations.map(({ expect }) => expect)),
+    snapshots: new SnapshotCollector(options),
+    progress: {},
+  };
+  const timedOut = !withTimeLimit(options.timeoutMs, () => checkAll(expectations, seen, options, scope));
+  if (timedOut) {
+    const current = scope.progress.current ?? { ...scope, trail: ['expect'] };
+    fail({ ...current, report: scope.report }, { rows: [['timed out', 'the case ran out of time in this check']] });
+  }
+  return { failures: await Promise.all(findings.map(withDiff)), snapshots: scope.snapshots.uses, timedOut };
+}
+
+function checkAll(expectations: readonly Expectation[], seen: Observation, { scrub }: CheckOptions, top: Scope): void {
+  attempt({ ...top, at: scrub?.at ?? top.at, trail: ['scrub'] }, () => {
+    const scrubs = scrubRules(scrub, top.normalise);
+    for (const { expect, step } of expectations) {
+      checkTargets(expect, seen, { ...top, scrubs, address: step === undefined ? [] : [`step ${step}`] });
+    }
+    top.snapshots.compareAll(top.report);
+  });
+}
+
+async function withDiff({ compared, ...failure }: Finding): Promise<Failure> {
+  if (!compared) return failure;
+  const { unifiedDiff } = await import('./diff.js');
+  return { ...failure, diff: unifiedDiff(compared.expected, compared.found) };
+}

@@ -1,0 +1,12 @@
+import { formatPlace } from '../spec/diagnostic.js';
+import type { Failure } from './types.js';
+
+/** A failure as plain text: its place and subject, its rows aligned, and its diff. */
+export function formatFailure({ at, subject, rows, diff }: Failure): string {
+  const width = Math.max(0, ...rows.map(([label]) => label.length));
+  const rowLines = rows.flatMap(([label, value]) =>
+    value.split('\n').map((line, index) => `${(index === 0 ? label : '').padEnd(width)}  ${line}`.trimEnd()),
+  );
+  const details = [...rowLines, ...(diff?.split('\n') ?? [])];
+  return [`${formatPlace(at)}  ${subject}`, ...details.map((line) => `  ${line}`)].join('\n');
+}

@@ -1,0 +1,68 @@
+import { entryOf, type Mapping, type Place } from '../spec/tree.js';
+import type { Captured } from '../system/process-types.js';
+import type { SandboxDirs, StepResult } from '../tools/tool.js';
+import { tail } from './excerpt.js';
+import { normaliser, type Normalise } from './normalise.js';
+import type { Row } from './subject.js';
+import { streamSubject } from './targets/decode.js';
+import type { Failure } from './types.js';
+
+interface Rules {
+  readonly at: Place;
+  readonly subject: string;
+  /** The expectations on this step. */
+  readonly own: readonly Mapping[];
+  /** Those on later `run` steps, which still see this build. */
+  readonly later: readonly Mapping[];
+  readonly allowWarnings: boolean;
+  readonly dirs: SandboxDirs;
+  readonly buildTmpdir?: string;
+}
+
+/** The rules that hold unless an `expect` lifts them: a step must exit 0, and a build must not warn. */
+export function checkImplicitRules(result: StepResult, rules: Rules): Failure[] {
+  const normalise = normaliser(rules.dirs, rules.buildTmpdir);
+  const broken = [endingRule(result, rules, normalise), warningRule(result, rules, normalise)];
+  return broken.filter((rows) => rows !== undefined).map((rows) => ({ at: rules.at, subject: rules.subject, rows }));
+}
+
+function endingRule(result: StepResult, { own }: Rules, normalise: Normalise): Row[] | undefined {
+  const { ending } = result;
+  if (ending.kind === 'signal') return [['killed by', ending.signal], ...lastWords(result, normalise)];
+  if (ending.kind !== 'exit' || ending.code === 0 || names(own, 'exit_code') || names(own, 'error')) return undefined;
+  return [['expected', 'exit code 0'], ['found', `exit code ${ending.code}`], ...lastWords(result, normalise)];
+}
+
+function warningRule({ warnings }: StepResult, rules: Rules, normalise: Normalise): Row[] | undefined {
+  const { own, later, allowWarnings } = rules;
+  if (allowWarnings || names(own, 'warnings') || names(own, 'error') || names(later, 'warnings')) return undefined;
+  const text = textOf(warnings, normalise);
+  if (text === '' && !warnings?.truncated) return undefined;
+  return [
+    ['expected', 'no warnings'],
+    ['found', tail(text)],
+    ['help', 'check them under `expect.warnings`, or set `allow_warnings: true`'],
+  ];
+}
+
+function names(expects: readonly Mapping[], target: string): boolean {
+  return expects.some((expect) => entryOf(expect, target));
+}
+
+/** What most likely explains why a step ended as it did. */
+export function lastWords(result: StepResult, normalise: Normalise): Row[] {
+  const { error } = result;
+  if (error) {
+    const trace: Row[] = error.trace.trim() === '' ? [] : [['trace', tail(normalise(error.trace))]];
+    return [['exception', tail(normalise(error.summary))], ...trace];
+  }
+  for (const stream of ['stderr', 'warnings', 'status', 'stdout'] as const) {
+    const text = textOf(result[stream], normalise);
+    if (text !== '') return [[stream, tail(text)]];
+  }
+  return [];
+}
+
+function textOf(stream: Captured | undefined, normalise: Normalise): string {
+  return stream?.bytes.length ? streamSubject(stream.bytes, normalise).text.trimEnd() : '';
+}

@@ -1,0 +1,38 @@
+import { foundInstead, quote } from '../excerpt.js';
+import { withoutFinalNewline } from '../normalise.js';
+import type { Row } from '../subject.js';
+import { scalarsOf, type Check } from './matcher.js';
+
+export function lines({ value, scope, text, fail }: Check): void {
+  const patterns = scalarsOf(value).flatMap((item) => withoutFinalNewline(scope.normalise(item.text)).split('\n'));
+  const found = text() === '' ? [] : withoutFinalNewline(text()).split('\n');
+  let next = 0;
+  for (const pattern of patterns) {
+    const pieces = pattern.split('*');
+    let index = next;
+    while (index < found.length && !fits(pieces, found[index] ?? '')) index++;
+    if (index < found.length) {
+      next = index + 1;
+      continue;
+    }
+    const after: Row[] = next > 0 ? [[`after line ${next}`, quote(found[next - 1] ?? '')]] : [];
+    const earlier = found.findIndex((line) => fits(pieces, line));
+    const longest = pieces.reduce((a, b) => (b.length > a.length ? b : a));
+    const instead: Row = earlier < 0 ? foundInstead(text(), longest) : ['found too early', `on line ${earlier + 1}`];
+    fail({ rows: [['expected the line', quote(pattern)], ...after, instead] });
+  }
+}
+
+/** Whether a line is these pieces with any text between them. Unlike a regex, it never backtracks. */
+function fits(pieces: readonly string[], line: string): boolean {
+  const [first = '', last = ''] = [pieces[0], pieces.at(-1)];
+  if (pieces.length === 1) return line === first;
+  if (!line.startsWith(first)) return false;
+  let end = first.length;
+  for (const piece of pieces.slice(1, -1)) {
+    const start = line.indexOf(piece, end);
+    if (start < 0) return false;
+    end = start + piece.length;
+  }
+  return line.length - last.length >= end && line.endsWith(last);
+}

@@ -1,0 +1,34 @@
+import { clip, listOf } from '../excerpt.js';
+import type { Language } from '../queries/libraries.js';
+import { select } from '../queries/select.js';
+import { enter } from '../scope.js';
+import { selectionOf, type Selection, type Subject } from '../subject.js';
+import { entriesIn, type Check } from './matcher.js';
+
+export function query(language: Language): (check: Check) => void {
+  return (check) => {
+    const scope = enter(check.scope, check.key);
+    for (const entry of entriesIn(check)) {
+      check.descend(scope, entry, () => select(language, scope.normalise(entry.key.text), check.subject, scope));
+    }
+  };
+}
+
+export function attrs(check: Check): void {
+  const scope = enter(check.scope, check.key);
+  for (const entry of entriesIn(check)) check.descend(scope, entry, () => attribute(check.subject, entry.key.text));
+}
+
+function attribute({ node }: Subject, name: string): Selection {
+  if (!node?.isElement) throw new Error('only an element that `css` or `xpath` found has attributes');
+  const text = node.attribute(name);
+  const names = node.attributes.map(({ nodeName }) => nodeName);
+  return {
+    ...selectionOf('attribute', text === undefined ? [] : [{ text }]),
+    alternatives: () => (names.length > 0 ? [['attributes', listOf(names, clip)]] : []),
+  };
+}
+
+export function each({ key, value, subject, scope, descend }: Check): void {
+  descend({ ...scope, only: undefined }, { key, value }, () => selectionOf('value', [subject]));
+}

@@ -1,0 +1,100 @@
+export const ELEMENT = 1;
+export const ATTRIBUTE = 2;
+export const TEXT = 3;
+export const INSTRUCTION = 7;
+export const COMMENT = 8;
+export const DOCUMENT = 9;
+
+const PRECEDING = 2;
+const FOLLOWING = 4;
+
+class Attributes extends Array<DomNode> {
+  static override readonly [Symbol.species] = Array;
+
+  item(index: number): DomNode | undefined {
+    return this[index];
+  }
+}
+
+/**
+ * A node of an HTML or XML document: as much of the DOM as the CSS and XPath engines read.
+ * Nodes must be made in document order.
+ */
+export class DomNode {
+  readonly ownerDocument: DomDocument;
+  readonly parentNode: DomNode | null = null;
+  readonly ownerElement: DomNode | null = null;
+  readonly childNodes: DomNode[] = [];
+  readonly attributes = new Attributes();
+  previousSibling: DomNode | null = null;
+  nextSibling: DomNode | null = null;
+  namespaceURI: string | null = null;
+  /** The node as it is written, with its tags. */
+  markup = (): string => this.nodeValue;
+  private readonly position: number;
+
+  constructor(
+    readonly nodeType: number,
+    readonly nodeName: string,
+    public nodeValue: string,
+    owner?: DomNode,
+  ) {
+    this.ownerDocument = owner?.ownerDocument ?? (this as DomNode as DomDocument);
+    this.position = owner ? ++this.ownerDocument.size : 0;
+    if (!owner) return;
+    if (nodeType === ATTRIBUTE) {
+      this.ownerElement = owner;
+      owner.attributes.push(this);
+      return;
+    }
+    this.parentNode = owner;
+    this.previousSibling = owner.childNodes.at(-1) ?? null;
+    if (this.previousSibling) this.previousSibling.nextSibling = this;
+    owner.childNodes.push(this);
+  }
+
+  get isElement(): boolean {
+    return this.nodeType === ELEMENT;
+  }
+
+  get firstChild(): DomNode | null {
+    return this.childNodes[0] ?? null;
+  }
+
+  get prefix(): string {
+    return this.nodeName.slice(0, Math.max(0, this.nodeName.indexOf(':')));
+  }
+
+  get localName(): string {
+    return this.nodeName.slice(this.nodeName.indexOf(':') + 1);
+  }
+
+  /** All the text inside the node. */
+  text(): string {
+    if (!this.isElement && this.nodeType !== DOCUMENT) return this.nodeValue;
+    return this.childNodes.map((child) => (child.isElement || child.nodeType === TEXT ? child.text() : '')).join('');
+  }
+
+  attribute(name: string): string | undefined {
+    const fold = (text: string): string => (this.ownerDocument.isHtml ? text.toLowerCase() : text);
+    return this.attributes.find(({ nodeName }) => fold(nodeName) === fold(name))?.nodeValue;
+  }
+
+  compareDocumentPosition(other: DomNode): number {
+    return other.position < this.position ? PRECEDING : FOLLOWING;
+  }
+}
+
+export class DomDocument extends DomNode {
+  size = 0;
+  /** The namespace of each prefix, as it is first declared. */
+  readonly namespaces = new Map([['xml', 'http://www.w3.org/XML/1998/namespace']]);
+
+  constructor(readonly isHtml: boolean) {
+    super(DOCUMENT, '', '');
+  }
+
+  get documentElement(): DomNode | undefined {
+    return this.childNodes.find((child) => child.isElement);
+  }
+}

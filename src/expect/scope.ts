@@ -1,0 +1,60 @@
+import { messageOf } from '../common/errors.js';
+import type { Place, Scalar } from '../spec/tree.js';
+import { keyAsWritten, type Normalise } from './normalise.js';
+import type { Libraries } from './queries/libraries.js';
+import type { ScrubRule } from './scrub.js';
+import type { SnapshotCollector } from './snapshots/collector.js';
+import type { Row } from './subject.js';
+import type { Failure } from './types.js';
+
+export interface Mismatch {
+  readonly rows: readonly Row[];
+  /** Texts to show as a diff. It is made later, off the case's clock. */
+  readonly compared?: { readonly expected: string; readonly found: string };
+}
+
+export type Finding = Mismatch & Pick<Failure, 'at' | 'subject'>;
+
+/** Among several nodes, a check must hold for at least one or for all. */
+export type Quantifier = 'some' | 'every';
+
+/** Where in an `expect` the checking has got to. */
+export interface Scope {
+  readonly at: Place;
+  /** The keys that lead here, as failures show them. */
+  readonly trail: readonly string[];
+  /** The same keys in a form that is equal on every run, for naming snapshots. */
+  readonly address: readonly string[];
+  /** The file or document of a glob that is being checked. */
+  readonly member?: string;
+  readonly scrubs: readonly ScrubRule[];
+  /** Set while several nodes are being tried against one kind of check. */
+  readonly only?: Quantifier;
+  readonly report: (finding: Finding) => void;
+  readonly normalise: Normalise;
+  readonly libraries: Libraries;
+  readonly snapshots: SnapshotCollector;
+  /** Shared by all scopes: the check to blame if time runs out. */
+  readonly progress: { current?: Scope };
+}
+
+export function enter(scope: Scope, key: Scalar): Scope {
+  const trail = [...scope.trail, scope.normalise(key.text)];
+  return { ...scope, at: key.at, trail, address: [...scope.address, scope.normalise(keyAsWritten(key))] };
+}
+
+export function fail(scope: Scope, mismatch: Mismatch): void {
+  scope.report({ at: scope.at, subject: scope.trail.join(' > '), ...mismatch });
+}
+
+/** Runs a check. Whatever keeps it from reaching a verdict is its failure. */
+export function attempt(scope: Scope, check: () => void): void {
+  scope.progress.current = scope;
+  try {
+    check();
+  } catch (error) {
+    const message = messageOf(error);
+    const reason = message.includes('call stack size') ? 'it is too deeply nested, or too long for a regex' : message;
+    fail(scope, { rows: [['cannot check', scope.normalise(reason)]] });
+  }
+}

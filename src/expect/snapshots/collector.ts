@@ -1,0 +1,78 @@
+import path from 'node:path';
+import { textOf, type Tree } from '../../spec/tree.js';
+import { head } from '../excerpt.js';
+import { withoutFinalNewline } from '../normalise.js';
+import { attempt, fail, type Mismatch, type Scope } from '../scope.js';
+import type { Row } from '../subject.js';
+import { readBytes, statIfThere } from '../targets/disk.js';
+import type { CheckOptions, SnapshotUse } from '../types.js';
+import { describeBytes, joinPieces, type Piece } from './content.js';
+import { casePrefix, derivedName, isSnapshotName, snapshotFolder } from './names.js';
+
+interface Pending {
+  readonly scope: Scope;
+  /** Absent if the name is to be derived. */
+  readonly name?: string;
+  readonly pieces: (readonly Piece[])[];
+}
+
+/** Gathers all that each `snapshot` check covers, and then compares it with the stored file. */
+export class SnapshotCollector {
+  readonly uses: SnapshotUse[] = [];
+  private readonly pending = new Map<string, Pending>();
+
+  constructor(private readonly options: CheckOptions) {}
+
+  add(scope: Scope, value: Tree, pieces: readonly Piece[]): void {
+    const key = JSON.stringify(scope.address);
+    const pending = this.pending.get(key) ?? { scope, name: nameOf(value), pieces: [] };
+    this.pending.set(key, pending);
+    pending.pieces.push(pieces);
+  }
+
+  compareAll(report: Scope['report']): void {
+    for (const pending of this.pending.values()) {
+      const scope = { ...pending.scope, trail: pending.scope.address, report };
+      attempt(scope, () => this.compare(pending, scope));
+    }
+  }
+
+  private compare({ name, pieces }: Pending, scope: Scope): void {
+    const { root, specFile, caseId, updateSnapshots } = this.options;
+    const found = joinPieces(pieces.flat());
+    const fileName = name ?? derivedName(casePrefix(caseId, specFile), scope.address, typeof found !== 'string');
+    const file = path.join(snapshotFolder(root, specFile), fileName);
+    const stored = statIfThere(file) && readBytes(file);
+    const mismatch = stored ? difference(stored, found) : absence(found);
+    const use = { file, at: scope.at, named: name !== undefined };
+    // A file that matches is left as it is, with the line ends that it was checked out with.
+    this.uses.push(
+      updateSnapshots ? { ...use, proposed: new Uint8Array(mismatch || !stored ? Buffer.from(found) : stored) } : use,
+    );
+    if (!mismatch || updateSnapshots) return;
+    const remedy: Row = ['help', 'if what was found is right, run with -u to store it'];
+    const shown: Row = [stored ? 'differs from snapshot' : 'missing snapshot', path.relative(root, file)];
+    fail(scope, { ...mismatch, rows: [shown, ...mismatch.rows, remedy] });
+  }
+}
+
+function nameOf(value: Tree): string | undefined {
+  if (value.kind === 'scalar' && value.value === true) return undefined;
+  const name = textOf(value);
+  if (value.kind === 'scalar' && value.value !== false && value.value !== null && isSnapshotName(name)) return name;
+  throw new Error(`\`snapshot\` takes true, or the name of a file in the snapshot folder, not \`${name}\``);
+}
+
+function absence(found: Piece['content']): Mismatch {
+  return { rows: [['found', typeof found === 'string' ? head(found) : describeBytes(found)]] };
+}
+
+function difference(stored: Buffer, found: Piece['content']): Mismatch | undefined {
+  if (stored.equals(Buffer.from(found))) return undefined;
+  if (typeof found !== 'string') return { rows: [['expected', describeBytes(stored)], ...absence(found).rows] };
+  // Git and editors change line ends, and add byte-order marks and final newlines.
+  const plain = (text: string): string => text.replace(/^\uFEFF/, '').replace(/(?<!\r)\r+\n/g, '\n');
+  const compared = { expected: plain(stored.toString()), found: plain(found) };
+  const isSame = withoutFinalNewline(compared.expected) === withoutFinalNewline(compared.found);
+  return isSame ? undefined : { rows: [], compared };
+}

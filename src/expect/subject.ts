@@ -1,0 +1,46 @@
+import type { Json } from '../spec/tree.js';
+import type { DomNode } from './queries/dom.js';
+import type { Failure } from './types.js';
+
+export type Row = Failure['rows'][number];
+
+/** One thing that matchers look at: a stream, a file, a folder, a doctree, a node or a value. */
+export interface Subject {
+  /** Normalised, but not yet scrubbed. */
+  readonly text: string;
+  /** What queries parse, where that is not `text`: a parser would take `<srcdir>` for a tag. */
+  readonly source?: string;
+  /** The parser that both `css` and `xpath` use, where the subject decides that. */
+  readonly syntax?: 'html' | 'xml';
+  /** Present for anything but UTF-8 text. A snapshot holds these. */
+  readonly bytes?: Uint8Array;
+  /** Some bytes could not be decoded, so `text` has U+FFFD in their place. */
+  readonly lossy?: boolean;
+  /** `equals` ignores the white space around the text. */
+  readonly trimmed?: boolean;
+  readonly node?: DomNode;
+  readonly json?: Json;
+  /** What a folder holds. */
+  readonly files?: readonly Member[];
+}
+
+export interface Member {
+  /** Present for a file or document that was found by a glob, or in a folder. */
+  readonly name?: string;
+  /** Throws if it cannot be read. Members load one at a time, so that a glob may cover a whole site. */
+  load(): Subject;
+}
+
+/** What a target, a path or a query found. */
+export interface Selection {
+  readonly noun: 'file' | 'document' | 'node' | 'attribute' | 'exception' | 'stream' | 'value';
+  readonly members: readonly Member[];
+  /** For a value that an XPath computed: whether XPath counts it as true. */
+  readonly truth?: boolean;
+  /** What is there instead, to show when nothing was found. */
+  readonly alternatives?: () => readonly Row[];
+}
+
+export function selectionOf(noun: Selection['noun'], subjects: readonly Subject[]): Selection {
+  return { noun, members: subjects.map((subject) => ({ load: () => subject })) };
+}

@@ -1,0 +1,75 @@
+import type { Entry, Mapping } from '../../spec/tree.js';
+import type { Captured } from '../../system/process-types.js';
+import type { StepResult } from '../../tools/tool.js';
+import { applyMatcher, descend } from '../apply.js';
+import { entriesIn } from '../matchers/matcher.js';
+import type { Normalise } from '../normalise.js';
+import { attempt, enter, type Scope } from '../scope.js';
+import type { Selection } from '../subject.js';
+import type { Observation } from '../types.js';
+import { checkExitCode } from './exit-code.js';
+import { selectFiles } from './files.js';
+import { selectDoctrees, selectError, selectStream } from './results.js';
+
+type Target = (entry: Entry, seen: Observation, scope: Scope) => void;
+
+const TARGETS = new Map<string, Target>([
+  ['exit_code', ({ value }, seen, scope) => checkExitCode(stepOf(seen), value, scope)],
+  ['stdout', stream((seen) => stepOf(seen).stdout)],
+  ['stderr', stream((seen) => stepOf(seen).stderr)],
+  ['status', stream(statusOf)],
+  ['warnings', stream((seen) => buildOf(seen).warnings)],
+  ['error', ({ value }, seen, scope) => applyMatcher(selectError(buildOf(seen), scope.normalise), value, scope)],
+  ['outputs', files('outdir')],
+  ['files', files('srcdir')],
+  ['doctrees', doctrees('doctrees')],
+  ['resolved_doctrees', doctrees('resolvedDoctrees')],
+]);
+
+export function checkTargets(expect: Mapping, seen: Observation, outer: Scope): void {
+  for (const entry of expect.entries) {
+    const scope = enter(outer, entry.key);
+    attempt(scope, () => {
+      const target = TARGETS.get(entry.key.text);
+      if (!target) throw new Error(`\`${entry.key.text}\` is not a target`);
+      target(entry, seen, scope);
+    });
+  }
+}
+
+function stream(of: (seen: Observation) => Captured | undefined): Target {
+  return ({ value }, seen, scope) => applyMatcher(selectStream(of(seen), scope.normalise), value, scope);
+}
+
+function files(folder: 'outdir' | 'srcdir'): Target {
+  return byName((name, { dirs, cacheKey }, normalise) =>
+    selectFiles(name, { base: dirs[folder], normalise, cacheKey }),
+  );
+}
+
+function doctrees(kind: 'doctrees' | 'resolvedDoctrees'): Target {
+  return byName((name, seen, normalise) => selectDoctrees(name, buildOf(seen), kind, normalise));
+}
+
+/** A target that maps names to matchers. */
+function byName(select: (name: string, seen: Observation, normalise: Normalise) => Selection): Target {
+  return (target, seen, scope) => {
+    for (const entry of entriesIn(target)) descend(scope, entry, () => select(entry.key.text, seen, scope.normalise));
+  };
+}
+
+function stepOf({ step }: Observation): StepResult {
+  if (!step) throw new Error('no `build` or `run` step has run');
+  return step;
+}
+
+function buildOf({ build }: Observation): StepResult {
+  if (!build) throw new Error('no `build` step has run; a `run` step has `exit_code`, `stdout` and `stderr`');
+  return build;
+}
+
+function statusOf(seen: Observation): Captured {
+  const { status } = buildOf(seen);
+  if (!status) throw new Error('only Sphinx has a `status` stream; use `exit_code` or `stdout`');
+  return status;
+}
