@@ -51,3 +51,4 @@ fs.cpSync('src/tools/sphinx/host', 'dist/sphinx-host', {
   recursive: true,
   filter: (file) => !file.includes('__pycache__'),
 });
+fs.copyFileSync('src/system/launcher.pl', 'dist/launcher.pl');

@@ -1,60 +1,56 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import type { Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { messageOf, StartError } from '../common/errors.js';
 import { Capture } from './capture.js';
 import { endGroup } from './groups.js';
+import type { Job } from './job.js';
+import { LaunchedJob } from './launched-job.js';
 import type { Ending, GroupWatcher, Processes } from './process-types.js';
+import { checkCommand } from './start-error.js';
+
+const STOPPED: Ending = { kind: 'stopped' };
 
 export function openProcesses(watcher?: GroupWatcher): Processes {
-  const groups = new Set<number>();
-  const pipes = new Set<Socket>();
-  const adopt = (group: number): void => {
-    groups.add(group);
-    watcher?.started(group);
-  };
+  const jobs = new Set<Pick<Job, 'end'>>();
   return {
-    adopt,
-    async run({ argv: [program = '', ...args], cwd, env, stdin }, signal, onOutput) {
+    async run(command, signal, onOutput) {
+      checkCommand(command);
       const captures = { stdout: new Capture(), stderr: new Capture() };
-      const result = (ending: Ending) => ({
-        ending,
-        stdout: captures.stdout.result(),
-        stderr: captures.stderr.result(),
-      });
-      if (signal.aborted) return result({ kind: 'stopped' });
-      const child = spawn(program, args, { cwd, env, detached: true });
-      const group = child.pid;
-      if (group === undefined)
-        throw new StartError(`cannot start \`${program}\`: ${messageOf((await once(child, 'error'))[0])}`);
-      adopt(group);
-      child.stdin.on('error', () => {}).end(stdin ?? '');
-      for (const name of ['stdout', 'stderr'] as const) {
-        pipes.add(child[name] as Socket);
-        child[name].on('data', (chunk: Buffer) => {
-          captures[name].add(chunk);
-          onOutput?.(name, chunk);
+      let ending: Ending | undefined = signal.aborted ? STOPPED : undefined;
+      if (!ending) {
+        const job = new LaunchedJob(command, {
+          output(stream, chunk) {
+            if (!ending) captures[stream].add(chunk);
+            onOutput?.(stream, chunk);
+          },
+          groupStarted: (group) => watcher?.started(group),
+          groupEnded: (group) => watcher?.ended(group),
         });
+        jobs.add(job);
+        ending = await endingOf(job, signal);
       }
-      const stop = (): void => void endGroup(group);
-      signal.addEventListener('abort', stop);
-      const [code, killer] = (await once(child, 'exit')) as [number, string | null];
-      signal.removeEventListener('abort', stop);
-      const stopped = signal.aborted;
-      await nextTurn();
-      await nextTurn();
-      return result(
-        stopped ? { kind: 'stopped' } : killer ? { kind: 'signal', signal: killer } : { kind: 'exit', code },
-      );
+      return { ending, stdout: captures.stdout.result(), stderr: captures.stderr.result() };
     },
+
+    adopt(group) {
+      let ended: Promise<void> | undefined;
+      jobs.add({ end: () => (ended ??= endGroup(group).then(() => watcher?.ended(group))) });
+      watcher?.started(group);
+    },
+
     async close() {
-      const ending = [...groups];
-      groups.clear();
-      await Promise.all(ending.map(endGroup));
-      for (const group of ending) watcher?.ended(group);
-      for (const pipe of pipes) pipe.destroy();
-      pipes.clear();
+      await Promise.all([...jobs].map((job) => job.end().then(() => jobs.delete(job))));
     },
   };
+}
+
+/** Once aborted, it waits for the whole group, but not for a process that even SIGKILL cannot end. */
+async function endingOf(job: Job, signal: AbortSignal): Promise<Ending> {
+  let onAbort!: () => void;
+  const aborted = new Promise<Ending>((resolve) => (onAbort = () => resolve(STOPPED)));
+  signal.addEventListener('abort', onAbort);
+  try {
+    const ending = await Promise.race([job.ending, aborted]);
+    if (ending === STOPPED) await job.end();
+    return ending;
+  } finally {
+    signal.removeEventListener('abort', onAbort);
+  }
 }

@@ -1,0 +1,101 @@
+import { constants } from 'node:os';
+import { endGroup } from './groups.js';
+import type { Job, JobListener } from './job.js';
+import { takeLauncher, type Frame, type Launcher } from './launcher.js';
+import type { Command, Ending } from './process-types.js';
+import { SpawnedJob } from './spawned-job.js';
+import { startError } from './start-error.js';
+
+const MOST_LAUNCHERS_TRIED = 3;
+const LOST_NOTICE = Buffer.from(
+  '\nrun-specs: the process that launched this command was killed, so the command was ended\n',
+);
+
+/** A command started by a launcher, or by Node itself where there is none. */
+export class LaunchedJob implements Job {
+  readonly ending: Promise<Ending>;
+  #resolve!: (ending: Ending | Promise<Ending>) => void;
+  #reject!: (error: Error) => void;
+  #launcher: Launcher | undefined;
+  #fallback: Job | undefined;
+  #state: 'starting' | 'running' | 'exited' = 'starting';
+  #group: number | undefined;
+  #tries = 0;
+  #ended: Promise<void> | undefined;
+
+  constructor(
+    private readonly command: Command,
+    private readonly listener: JobListener,
+  ) {
+    this.ending = new Promise((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
+    this.#start();
+  }
+
+  end(): Promise<void> {
+    return (this.#ended ??= this.#fallback?.end() ?? this.#end());
+  }
+
+  #start(): void {
+    this.#launcher = this.#tries++ < MOST_LAUNCHERS_TRIED ? takeLauncher() : undefined;
+    if (this.#launcher) return this.#launcher.run(this.command, (frame, body) => this.#handle(frame, body));
+    this.#fallback = new SpawnedJob(this.command, this.listener);
+    this.#resolve(this.#fallback.ending);
+  }
+
+  async #end(): Promise<void> {
+    await this.#launcher?.close();
+    // The group is still there only if its launcher was killed.
+    if (this.#group !== undefined) await endGroup(this.#group);
+    this.#forgetGroup();
+    this.#resolve({ kind: 'signal', signal: 'SIGKILL' });
+  }
+
+  #handle(frame: Frame, body: Buffer): void {
+    switch (frame) {
+      case 'started':
+        this.#state = 'running';
+        this.#group = Number(body.toString());
+        return this.listener.groupStarted(this.#group);
+      case 'failed':
+        return this.#reject(startError(this.command, nameOf(constants.errno, Number(body.toString()), 'error')));
+      case 'stdout':
+      case 'stderr':
+        return this.listener.output(frame, body);
+      case 'exited':
+        this.#state = 'exited';
+        return this.#resolve(endingOf(Number(body.toString())));
+      case 'group-ended':
+        return this.#forgetGroup();
+      case 'done':
+        this.#launcher = undefined;
+        return;
+      case 'lost':
+        this.#launcher = undefined;
+        return this.#recover();
+    }
+  }
+
+  /** A command that never started can be tried again. One that did has lost its exit status, and must not pass. */
+  #recover(): void {
+    if (this.#ended || this.#state === 'exited') return;
+    if (this.#state === 'starting') return this.#start();
+    this.listener.output('stderr', LOST_NOTICE);
+    void this.end();
+  }
+
+  #forgetGroup(): void {
+    if (this.#group !== undefined) this.listener.groupEnded(this.#group);
+    this.#group = undefined;
+  }
+}
+
+function endingOf(waitStatus: number): Ending {
+  const signal = waitStatus & 0x7f;
+  return signal === 0
+    ? { kind: 'exit', code: waitStatus >> 8 }
+    : { kind: 'signal', signal: nameOf(constants.signals, signal, 'signal') };
+}
+
+function nameOf(names: object, number: number, kind: string): string {
+  return Object.entries(names).find(([, value]) => value === number)?.[0] ?? `${kind} ${number}`;
+}

@@ -1,0 +1,205 @@
+# Starts commands for one thread of run-specs, one at a time, and stays until all that each left behind is gone.
+# Forking this small process costs a fraction of forking Node. It loads no module at first, to start quickly.
+#
+# In:  a command (folder, argument count, arguments, names and values, joined by NULs), then its input; each after
+#      its length. The end of the stream, which also comes when the runner dies, ends the command and the launcher.
+# Out: frames of a letter, a length and a body. launcher.ts says what the letters mean.
+use strict;
+
+my $NO_HANG       = 1;
+my $EINTR         = 4;
+my $GRACE_SECONDS = 2;
+my $WHOLE_PIPE    = 1 << 24;    # one read empties any pipe
+my ($SHORTEST_WAIT, $LONGEST_WAIT) = (0.001, 0.1);
+my %PRCTL_BY_ELF_MACHINE = (62 => 157, 183 => 167, 243 => 167);    # x86-64, AArch64, RISC-V
+
+my $has_proc = $^O eq 'linux' && readlink('/proc/self') == $$;
+my $outbox   = '';
+my ($closing, $alarms);
+
+# Handlers, unlike ignored signals, are not inherited by commands. SIGCHLD only has to interrupt `select`.
+$SIG{PIPE} = $SIG{CHLD} = sub { };
+$SIG{ALRM} = sub { $alarms++; alarm 1 };
+
+adopt_orphans();
+close_inherited_files();
+until ($closing) {
+    my $command = receive();
+    my $input   = receive();
+    supervise(start($command, $input));
+}
+
+# On Linux, a daemon whose parent exits becomes our child, so it can be found and is known to be ours.
+sub adopt_orphans {
+    return unless $has_proc && open my $program, '<', '/proc/self/exe';
+    sysread $program, my $header, 20;
+    my $prctl               = $PRCTL_BY_ELF_MACHINE{ unpack 'x18 v', $header } or return;
+    my $set_child_subreaper = 36;
+    syscall $prctl, $set_child_subreaper, 1, 0, 0, 0;
+}
+
+sub close_inherited_files {
+    opendir my $folder, '/dev/fd' or return;
+    my @inherited = grep { $_ > 2 } readdir $folder;
+    closedir $folder;
+    for my $descriptor (@inherited) {
+        open my $file, '<&=', $descriptor or next;
+        close $file;
+    }
+}
+
+sub receive { read_exactly(unpack 'N', read_exactly(4)) }
+
+sub read_exactly {
+    my ($size, $bytes) = (shift, '');
+    while (length($bytes) < $size) {
+        my $read = sysread STDIN, $bytes, $size - length($bytes), length($bytes);
+        exit unless $read // $! == $EINTR;
+    }
+    return $bytes;
+}
+
+sub post { $outbox .= pack 'a N/a*', @_ }
+
+# What cannot be sent is dropped: the runner is gone.
+sub flush {
+    while (length $outbox) {
+        my $sent = syswrite STDOUT, $outbox;
+        substr $outbox, 0, $sent // ($! == $EINTR ? 0 : length $outbox), '';
+    }
+}
+
+sub start {
+    my ($command, $input) = @_;
+    my ($stdin, $feed);
+    (length $input ? pipe $stdin, $feed : open $stdin, '<', '/dev/null') or die $!;
+    pipe my $from_stdout, my $stdout or die $!;
+    pipe my $from_stderr, my $stderr or die $!;
+    pipe my $until_exec,  my $before_exec or die $!;
+    my $pid = fork // die $!;
+    become($command, $stdin, $stdout, $stderr) if $pid == 0;
+
+    # The child writes its own frames, so ours wait until it has run `exec`.
+    close $before_exec;
+    1 until defined sysread $until_exec, my $nothing, 1;
+    if ($feed) {
+        require Fcntl;
+        fcntl $feed, Fcntl::F_SETFL(), Fcntl::O_NONBLOCK();
+    }
+    my %pipes = (o => $from_stdout, e => $from_stderr);
+    return { pid => $pid, group => $pid, pipes => \%pipes, feed => $feed, input => $input };
+}
+
+# The child announces itself, so the runner knows of every command that ran, even if the launcher is killed.
+sub become {
+    my ($command, $stdin, $stdout, $stderr) = @_;
+    my ($folder, $count, @environment) = split /\0/, $command, -1;
+    my @argv = splice @environment, 0, $count;
+    setpgrp 0, 0;
+    post(p => $$);
+    flush();
+    open my $runner, '>&', STDOUT;
+    %ENV = @environment;
+    open(STDIN, '<&', $stdin) && open(STDOUT, '>&', $stdout) && open(STDERR, '>&', $stderr)
+      and chdir $folder
+      and exec { $argv[0] } @argv;
+    syswrite $runner, pack 'a N/a*', f => $! + 0;
+    exit 127;
+}
+
+sub supervise {
+    my ($job) = @_;
+    my $wait = $SHORTEST_WAIT;
+    while (1) {
+        # Perl can miss a signal that comes just before `select`, so no wait is endless.
+        $wait = exchange($job, $wait) ? $SHORTEST_WAIT : $wait < $LONGEST_WAIT ? $wait * 2 : $wait;
+        my $has_children = reap($job);
+        if ($job->{group} && !kill 0, -$job->{group}) {
+            delete $job->{group};
+            post(g => '');
+        }
+        last unless $closing ? end_groups($job) : $has_children || $job->{group} || %{ $job->{pipes} };
+        flush();
+    }
+    post(d => '');
+    flush();
+}
+
+# Moves input and output along. Gives 0 if there was none, and -1 if a signal came first.
+sub exchange {
+    my ($job, $wait) = @_;
+    my ($pipes, $feed, $readable, $writable) = ($job->{pipes}, $job->{feed}, '', '');
+    vec($readable, fileno $_,    1) = 1 for values %$pipes, $closing ? () : \*STDIN;
+    vec($writable, fileno $feed, 1) = 1 if $feed;
+    my $ready = select $readable, $writable, undef, $wait;
+    return $ready if $ready <= 0;
+
+    if (vec $readable, fileno STDIN, 1) {
+        $closing = 1;
+        alarm $GRACE_SECONDS;
+    }
+    for my $stream (grep { vec $readable, fileno $pipes->{$_}, 1 } keys %$pipes) {
+        if (sysread $pipes->{$stream}, my $chunk, $WHOLE_PIPE) { post($stream => $chunk) }
+        else                                                   { delete $pipes->{$stream} }
+    }
+    if ($feed && vec $writable, fileno $feed, 1) {
+        my $sent = syswrite $feed, $job->{input};
+        substr $job->{input}, 0, $sent, '';
+        delete $job->{feed} unless $sent && length $job->{input};
+    }
+    return 1;
+}
+
+# Reports the command's exit, after all that it wrote. Says whether any child is left.
+sub reap {
+    my ($job) = @_;
+    my $pid;
+    while (($pid = waitpid -1, $NO_HANG) > 0) {
+        next unless $pid == $job->{pid};
+        my $status = $?;
+        delete $job->{pid};
+        drain($job);
+        post(x => $status);
+    }
+    return $pid == 0;
+}
+
+# The first pass empties the pipes, and the second sees whether they have closed.
+sub drain {
+    my ($job) = @_;
+    for (1, 2) { 1 while exchange($job, 0) < 0 }
+}
+
+# SIGTERM once for each group, then SIGKILL. Says whether to go on waiting.
+sub end_groups {
+    my ($job) = @_;
+    my @groups = live_groups($job);
+    for my $group (@groups) {
+        if    ($alarms)                   { kill 'KILL', -$group }
+        elsif (!$job->{warned}{$group}++) { kill $_, -$group for 'TERM', 'CONT' }
+    }
+    return 1 if (@groups || $job->{pid}) && $alarms < 2;
+    drain($job);
+    return 0;
+}
+
+# The command's group, and those of our descendants. No stranger can join one: they are in sessions that we began.
+sub live_groups {
+    my ($job) = @_;
+    return $job->{group} // () unless $has_proc && opendir my $proc, '/proc';
+    my (%children, %group_of);
+    for my $pid (grep { /^\d+$/ } readdir $proc) {
+        open my $stat, '<', "/proc/$pid/stat" or next;
+        sysread $stat, my $line, 512;
+        my ($parent, $group) = $line =~ /.*\) \S (\d+) (\d+)/s or next;
+        push @{ $children{$parent} }, $pid;
+        $group_of{$pid} = $group;
+    }
+    my %groups = map { $_ => 1 } $job->{group} // ();
+    my @waiting = ($$);
+    while (my $pid = pop @waiting) {
+        $groups{ $group_of{$pid} } = 1;
+        push @waiting, @{ delete $children{$pid} // [] };
+    }
+    return grep { $_ > 1 && $_ != $$ } keys %groups;
+}

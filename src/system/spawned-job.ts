@@ -1,0 +1,100 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { errorCode, messageOf } from '../common/errors.js';
+import { endGroup, groupExists } from './groups.js';
+import type { Job, JobListener } from './job.js';
+import { openPipes, type Pipes } from './pipes.js';
+import type { Command, Ending } from './process-types.js';
+import { startError } from './start-error.js';
+
+const GROUP_POLL_MS = 1000;
+
+/** A command started by Node itself: slower than a launcher, and blind to children that leave the group. */
+export class SpawnedJob implements Job {
+  readonly ending: Promise<Ending>;
+  #pipes: Pipes | undefined;
+  #group: { readonly id: number; readonly guard: ChildProcess; readonly poll: NodeJS.Timeout } | undefined;
+  #ended: Promise<void> | undefined;
+
+  constructor(
+    command: Command,
+    private readonly listener: JobListener,
+  ) {
+    this.ending = this.#run(command).catch((error: unknown) => {
+      throw startError(command, errorCode(error) ?? messageOf(error));
+    });
+  }
+
+  end(): Promise<void> {
+    return (this.#ended ??= this.#end());
+  }
+
+  async #run(command: Command): Promise<Ending> {
+    const child = this.#spawn(command);
+    if (child.pid !== undefined) this.#watchGroup(child.pid);
+    const [code, signal] = (await once(child, 'exit')) as [number, string | null];
+    await drainPipes();
+    this.#forgetGroupIfGone();
+    return signal ? { kind: 'signal', signal } : { kind: 'exit', code };
+  }
+
+  #spawn({ argv: [program = '', ...args], cwd, env, stdin = '' }: Command): ChildProcess {
+    const pipes = (this.#pipes = openPipes(stdin));
+    for (const stream of ['stdout', 'stderr'] as const) {
+      pipes[stream].on('data', (chunk: Buffer) => this.listener.output(stream, chunk));
+    }
+    try {
+      return spawn(program, args, { cwd, env, detached: true, stdio: [...pipes.stdio] });
+    } finally {
+      for (const descriptor of pipes.stdio) fs.closeSync(descriptor);
+    }
+  }
+
+  /** A group's number is used again once it is empty, so it must be forgotten promptly. */
+  #watchGroup(id: number): void {
+    const poll = setInterval(() => this.#forgetGroupIfGone(), GROUP_POLL_MS).unref();
+    this.#group = { id, guard: startGuard(id), poll };
+    this.listener.groupStarted(id);
+  }
+
+  #forgetGroupIfGone(): void {
+    if (this.#group && !groupExists(this.#group.id)) this.#forgetGroup();
+  }
+
+  #forgetGroup(): void {
+    if (!this.#group) return;
+    clearInterval(this.#group.poll);
+    this.#group.guard.kill('SIGKILL');
+    this.listener.groupEnded(this.#group.id);
+    this.#group = undefined;
+  }
+
+  async #end(): Promise<void> {
+    if (this.#group) await endGroup(this.#group.id);
+    this.#forgetGroup();
+    await drainPipes();
+    this.#pipes?.stdout.destroy();
+    this.#pipes?.stderr.destroy();
+  }
+}
+
+/** Kills the group when its own input ends, as it does if this thread or process dies. */
+function startGuard(group: number): ChildProcess {
+  const script = `read line; kill -s KILL -- -${group}`;
+  const guard = spawn('/bin/sh', ['-c', script], {
+    cwd: '/',
+    env: {},
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  guard.on('error', () => {}).unref();
+  return guard;
+}
+
+/** Between two turns the event loop polls once, and reads all that the pipes hold. */
+async function drainPipes(): Promise<void> {
+  await nextTurn();
+  await nextTurn();
+}
