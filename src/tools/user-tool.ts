@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { messageOf, StepError } from '../common/errors.js';
 import { compileRegex } from '../common/regex.js';
 import { withTimeLimit } from '../common/time-limit.js';
 import { textOf, valueOf, type Mapping } from '../spec/tree.js';
 import type { Captured, ProcessResult } from '../system/process-types.js';
 import type { Tool } from './tool.js';
-import { stripVTControlCharacters } from 'node:util';
 
 // A pattern that is still searching after this long will never be done.
 const WARNINGS_LIMIT_MS = 5000;

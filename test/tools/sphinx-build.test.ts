@@ -50,11 +50,17 @@ describe.each([true, false])('with fork: %s', (fork) => {
   });
 
   test('an ASCII locale copes with paths and values in other scripts', async () => {
-    const bench = new Workbench({ fork, env: { LC_ALL: 'C', PYTHONUTF8: '0', PYTHONCOERCECLOCALE: '0' } });
+    const bench = new Workbench({ fork, env: { LC_ALL: 'C' } });
     const built = await bench.build({ 'index.rst': '|release| :ref:`ü`' }, { overrides: { release: '文' } });
     expect(built.output('index.txt')).toContain('文');
     expect(built.warnings).toContain(`${built.dirs.srcdir}/index.rst:1: WARNING: undefined label: 'ü'`);
   });
+});
+
+test('a Python that reads paths and variables as ASCII gets their bytes', async () => {
+  const bench = new Workbench({ env: { LC_ALL: 'C', PYTHONUTF8: '0' }, preload: ['mine'], files: { 'mine.py': '' } });
+  const dirs = bench.sandbox({ 'index.rst': '', 'conf.py': 'import os; print(os.environb[b"WORD"])' }, 'plain');
+  expect((await bench.build({}, { dirs, env: { WORD: 'é' } })).stdout).toBe("b'\\xc3\\xa9'\n");
 });
 
 test('overrides keep their types', async () => {

@@ -57,8 +57,8 @@ export class Workbench {
     onTestFinished(() => this.toolbox.close());
   }
 
-  sandbox(files: Files): SandboxDirs {
-    const folder = fs.mkdtempSync(path.join(this.home, 'sandbox é文 '));
+  sandbox(files: Files, name = 'sandbox é文 '): SandboxDirs {
+    const folder = fs.mkdtempSync(path.join(this.home, name));
     const [srcdir, outdir, cachedir, tmpdir] = ['src', 'out', 'cache', 'tmp'].map((name) => path.join(folder, name));
     for (const dir of [srcdir, outdir, cachedir, tmpdir]) fs.mkdirSync(dir);
     writeFiles(srcdir, files);

@@ -64,7 +64,8 @@ export class HostProcess {
 
   /** It is running, and none of the user's code that it loaded has changed. */
   isCurrent(): boolean {
-    return !this.#gone && this.#loaded.every(([file, version]) => versionOf(file) === version);
+    if (this.#gone || !fs.existsSync(this.scratch)) return false;
+    return this.#loaded.every(([file, version]) => versionOf(file) === version);
   }
 
   send(job: string): void {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode } from '../../common/errors.js';
+import { errorCode, messageOf, StartError } from '../../common/errors.js';
 import type { Json } from '../../spec/tree.js';
 import { Capture } from '../../system/capture.js';
 import type { Captured, Ending, Environment } from '../../system/process-types.js';
@@ -12,21 +12,20 @@ interface Outcome {
   readonly error: StepResult['error'] | null;
 }
 
-interface Doctrees {
-  readonly docnames: string[];
-  readonly doctrees: [string, Doctree][];
-  readonly resolved: [string, Doctree][];
-}
-
 /** The folder through which one build gets its request and gives its answer. Its other side is `host/job.py`. */
 export class Job {
   readonly #folder: string;
   readonly #request: BuildRequest;
 
   constructor(scratch: string, request: BuildRequest, hostEnv: Environment) {
-    this.#folder = fs.mkdtempSync(path.join(scratch, 'job-'));
     this.#request = request;
-    fs.writeFileSync(path.join(this.#folder, 'request'), JSON.stringify(encode(request, hostEnv)));
+    const text = JSON.stringify(encode(request, hostEnv));
+    try {
+      this.#folder = fs.mkdtempSync(path.join(scratch, 'job-'));
+      fs.writeFileSync(path.join(this.#folder, 'request'), text);
+    } catch (error) {
+      throw new StartError(`Cannot hand the build to Sphinx: ${messageOf(error)}. Make room in TMPDIR.`);
+    }
   }
 
   get name(): string {
@@ -48,7 +47,9 @@ export class Job {
       status: this.#log('status'),
       warnings: this.#log('warnings'),
       error: outcome?.error ?? undefined,
-      ...this.#doctrees(),
+      doctrees: this.#doctrees('doctrees', this.#request.doctrees),
+      resolvedDoctrees: this.#doctrees('resolved', this.#request.resolvedDoctrees),
+      docnames: this.#answer<string[]>('docnames'),
     };
   }
 
@@ -56,15 +57,9 @@ export class Job {
     fs.rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  #doctrees(): Pick<StepResult, 'doctrees' | 'resolvedDoctrees' | 'docnames'> {
-    const found = this.#answer<Doctrees>('doctrees');
-    const missing = (names: readonly string[]): [string, Doctree][] =>
-      names.map((name) => [name, { error: 'the build ended before its doctrees could be read' }]);
-    return {
-      doctrees: new Map(found?.doctrees ?? missing(this.#request.doctrees)),
-      resolvedDoctrees: new Map(found?.resolved ?? missing(this.#request.resolvedDoctrees)),
-      docnames: found?.docnames,
-    };
+  #doctrees(part: string, asked: readonly string[]): Map<string, Doctree> {
+    const missing = { error: 'the build ended before its doctrees could be read' };
+    return new Map(this.#answer<[string, Doctree][]>(part) ?? asked.map((name) => [name, missing]));
   }
 
   #log(stream: string): Captured {

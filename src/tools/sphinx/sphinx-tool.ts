@@ -11,15 +11,12 @@ import { Job } from './job.js';
 
 // How long a host may take to notice that its build was ended, before it is ended too.
 const HOST_PATIENCE_MS = 5000;
-// A host that could not import is asked again for this long, and then the user may have mended things.
-const REFUSAL_LIFE_MS = 3000;
 
 export class SphinxTool implements Tool {
   readonly #settings: ToolSettings;
   readonly #watcher: GroupWatcher | undefined;
   readonly #retired = new Set<Promise<void>>();
   #host: HostProcess | undefined;
-  #expiry = Infinity;
 
   constructor(settings: ToolSettings, watcher?: GroupWatcher) {
     this.#settings = settings;
@@ -28,7 +25,7 @@ export class SphinxTool implements Tool {
 
   /** The host, started again if it has died or is out of date. */
   host(): HostProcess {
-    if (this.#host?.isCurrent() && performance.now() < this.#expiry) return this.#host;
+    if (this.#host?.isCurrent()) return this.#host;
     this.#retire();
     return (this.#host = new HostProcess(this.#settings, this.#watcher));
   }
@@ -56,7 +53,6 @@ export class SphinxTool implements Tool {
     if (closing) this.#retired.add(closing);
     void closing?.then(() => this.#retired.delete(closing));
     this.#host = undefined;
-    this.#expiry = Infinity;
   }
 
   async #attempt(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult | undefined> {
@@ -80,10 +76,7 @@ export class SphinxTool implements Tool {
     try {
       host.send(job.name);
       const first = await host.receive();
-      if (first?.kind === 'refused') {
-        this.#expiry = Math.min(this.#expiry, performance.now() + REFUSAL_LIFE_MS);
-        throw new StartError(first.problem);
-      }
+      if (first?.kind === 'refused') throw new StartError(first.problem);
       if (first?.kind !== 'started') return signal.aborted ? STOPPED.ending : undefined;
       processes.adopt(first.group);
       return await awaitEnding(host, first.group, signal);

@@ -13,7 +13,7 @@ from contextlib import ExitStack, suppress
 from typing import IO, TYPE_CHECKING, NoReturn, cast
 
 from . import exiting
-from .doctrees import collect_doctrees
+from .doctrees import answer_doctrees
 from .environment import apply_changes
 from .job import Job, Request
 from .startup import stop_writing_bytecode, summary
@@ -65,7 +65,7 @@ def _build(job: Job) -> int:
         exiting.run_exit_handlers()
         job.answer("outcome", {"code": code & 0xFF, "error": error})
         if app and (job.request.doctrees or job.request.resolved_doctrees):
-            job.answer("doctrees", collect_doctrees(app, job))
+            answer_doctrees(app, job)
     return code
 
 

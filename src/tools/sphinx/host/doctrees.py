@@ -22,17 +22,20 @@ _TEXT_ESCAPES = str.maketrans(_ENTITIES)
 _ATTRIBUTE_ESCAPES = str.maketrans({**_ENTITIES, '"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
-def collect_doctrees(app: Sphinx, job: Job) -> dict[str, object]:
+def answer_doctrees(app: Sphinx, job: Job) -> None:
     request = job.request
     _fall_silent()
     docnames = sorted(app.env.found_docs)
-    plain = {name: _describe(app.env.get_doctree, name) for name in _choose(request.doctrees, docnames)}
-    resolved = {}
+    job.answer("docnames", docnames)
+    job.answer(
+        "doctrees", [(name, _describe(app.env.get_doctree, name)) for name in _choose(request.doctrees, docnames)]
+    )
+    resolved = []
     if wanted := _choose(request.resolved_doctrees, docnames):
         # Resolving runs the handlers of extensions again, and they may write files.
         with restoring([request.srcdir, request.outdir, request.cachedir], job.path("backup")):
             resolved = _resolve(app, docnames, wanted)
-    return {"docnames": docnames, "doctrees": list(plain.items()), "resolved": list(resolved.items())}
+    job.answer("resolved", resolved)
 
 
 def _fall_silent() -> None:
@@ -45,14 +48,14 @@ def _choose(patterns: list[str], docnames: list[str]) -> list[str]:
     return docnames if any("*" in pattern for pattern in patterns) else sorted(set(patterns) & set(docnames))
 
 
-def _resolve(app: Sphinx, docnames: list[str], wanted: list[str]) -> dict[str, dict[str, str]]:
+def _resolve(app: Sphinx, docnames: list[str], wanted: list[str]) -> list[tuple[str, dict[str, str]]]:
     """Handlers may keep state, so a document always follows the same ones, whichever were asked for."""
 
     def resolve(name: str) -> Node:
         return app.env.get_and_resolve_doctree(name, app.builder)
 
     described = {name: _describe(resolve, name) for name in docnames if name <= wanted[-1]}
-    return {name: described[name] for name in wanted}
+    return [(name, described[name]) for name in wanted]
 
 
 def _describe(read: Callable[[str], Node], docname: str) -> dict[str, str]:

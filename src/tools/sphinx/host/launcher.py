@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-import sysconfig
 import threading
 from contextlib import suppress
 from typing import Callable
@@ -26,12 +25,12 @@ class Launcher:
         # The system libraries of macOS do not survive a fork.
         wanted = sys.platform != "darwin" if settings.fork is None else settings.fork
         self._forks = wanted and hasattr(os, "fork")
-        self.problem: str | None = None
+        self.problem: startup.StartProblem | None = None
         if self._forks:
             try:
                 self._warm_up(settings)
             except startup.StartProblem as problem:
-                self.problem = str(problem)
+                self.problem = problem
 
     def _warm_up(self, settings: Settings) -> None:
         from .warmup import READ_BY_EACH_BUILD, warm_up
@@ -82,10 +81,3 @@ class Launcher:
             return os.posix_spawn(sys.executable, argv, env, setpgroup=0)
         finally:
             os.chdir(self._folder)
-
-
-def editable_files() -> list[str]:
-    """The loaded code that is not installed. The host is out of date once one of these changes."""
-    installed = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), os.path.dirname(MAIN))
-    files = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
-    return [file for file in files if isinstance(file, str) and not file.startswith(installed)]

@@ -15,13 +15,14 @@ from contextlib import suppress
 from typing import NoReturn
 
 from .job import Job, Log, parse_settings, readable
-from .launcher import Launcher, editable_files
+from .launcher import Launcher
+from .sources import watched_paths
 
 CHANNEL = 3
 CHUNK = 1 << 16
 # More than a pipe holds.
 CHUNKS_PER_PIPE = 32
-RUNNER_CHECK_SECONDS = 0.5
+CHECK_SECONDS = 0.5
 
 
 def main(settings: str) -> None:
@@ -44,25 +45,28 @@ class Server:
     def _start_launcher(self, settings: str) -> Launcher:
         """The runner says nothing before `ready`, so a channel that can be read has closed."""
         signal.signal(signal.SIGALRM, lambda *_: self._leave() if select.select([CHANNEL], [], [], 0)[0] else None)
-        signal.setitimer(signal.ITIMER_REAL, RUNNER_CHECK_SECONDS, RUNNER_CHECK_SECONDS)
+        signal.setitimer(signal.ITIMER_REAL, CHECK_SECONDS, CHECK_SECONDS)
         launcher = Launcher(self._settings, settings)
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         return launcher
 
     def serve(self) -> None:
-        self._send(kind="ready", files=editable_files())
+        self._send(kind="ready", files=watched_paths(self._launcher.problem))
         while name := self._receive():
             job = Job(self._settings, name)
             if self._launcher.problem and self._launcher.can_fork(job):
-                self._send(kind="refused", problem=self._launcher.problem)
+                self._send(kind="refused", problem=str(self._launcher.problem))
             else:
                 self._run(job)
         self._leave()
 
     def _receive(self) -> str:
-        while CHANNEL not in self._wait():
-            pass
+        while True:
+            # The id of a group that has ended may come to mean another.
+            self._groups = [group for group in self._groups if _is_alive(group)]
+            if CHANNEL in self._wait(CHECK_SECONDS if self._groups else None):
+                break
         try:
             return os.read(CHANNEL, CHUNK).decode().strip()
         except OSError:
@@ -78,7 +82,7 @@ class Server:
     def _run(self, job: Job) -> None:
         stdout, stderr = self._open_pipe(job.log("stdout")), self._open_pipe(job.log("stderr"))
         pid = self._launcher.start(job, stdout, stderr, self._leave_host)
-        self._groups = [*filter(_is_alive, self._groups), pid]
+        self._groups.append(pid)
         os.close(stdout)
         os.close(stderr)
         self._send(kind="started", group=pid)
@@ -98,9 +102,9 @@ class Server:
         self._pipes[reader] = log
         return writer
 
-    def _wait(self) -> list[int]:
+    def _wait(self, timeout: float | None = None) -> list[int]:
         """Copies output until anything happens."""
-        ready: list[int] = select.select([CHANNEL, self._child_exited, *self._pipes], [], [])[0]
+        ready: list[int] = select.select([CHANNEL, self._child_exited, *self._pipes], [], [], timeout)[0]
         for descriptor in ready:
             if descriptor in self._pipes:
                 self._copy(descriptor)

@@ -1,23 +1,36 @@
 """Does once, before any fork, the work that every build would repeat.
 
-A throwaway build imports modules and fills caches of pure functions: regexes, lexers, templates. Whatever else it
+A throwaway build imports modules and fills caches of pure functions: regexes and templates. Whatever else it
 leaves behind is undone here, since a build must not be able to tell.
 """
 
 from __future__ import annotations
 
+import functools
 import importlib
 import io
 import logging
 import os
 import shutil
-import sys
+import warnings
 from contextlib import suppress
+from typing import Any
 
+from .forgetting import forgetting
 from .templates import remembering_templates
 
 # Sphinx reads these anew in each build, so a case that sets one can still have a fork.
 READ_BY_EACH_BUILD = {"SOURCE_DATE_EPOCH", "DOCUTILSCONFIG", "TZ"}
+
+# This module takes the time and SOURCE_DATE_EPOCH when it is imported, so each build imports it itself.
+READS_THE_CLOCK = "sphinx.builders.gettext"
+IMPORTED_ON_FIRST_USE = (
+    "docutils.languages.en",
+    "sphinx.builders.html.transforms",
+    "sphinx.builders.latex.transforms",
+    "sphinx.ext.mathjax",
+    "sphinx.util.console",
+)
 
 INDEX = """\
 Title
@@ -40,21 +53,30 @@ Title
 def warm_up(scratch: str) -> None:
     folder = os.path.join(scratch, "warm-up")
     os.mkdir(folder)
-    # It is only an optimisation: a broken installation shows in the user's own build.
-    with suppress(Exception):
-        _import_extensions()
-        with remembering_templates():
-            _throwaway_build(folder)
-    _forget_build()
+    _import_modules()
+    _remember_word_patterns()
+    # A failure is of no account here: a broken installation shows in the user's own build.
+    with warnings.catch_warnings(), forgetting(), remembering_templates(), suppress(Exception):
+        _throwaway_build(folder)
+    logging.getLogger("sphinx").handlers.clear()
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def _import_extensions() -> None:
+def _import_modules() -> None:
     """Before a language is chosen, so that their messages stay open to translation."""
     from sphinx.application import builtin_extensions
 
-    for name in builtin_extensions:
-        importlib.import_module(name)
+    for name in (*builtin_extensions, *IMPORTED_ON_FIRST_USE):
+        if name.startswith(("sphinx.", "docutils.")) and name != READS_THE_CLOCK:
+            with suppress(Exception):
+                importlib.import_module(name)
+
+
+def _remember_word_patterns() -> None:
+    """Lexers are set up anew in each build, since a user may change their rules. This is the slow part of that."""
+    lexer: Any = importlib.import_module("pygments.lexer")
+    optimise = functools.lru_cache(maxsize=None)(lexer.regex_opt)
+    lexer.regex_opt = lambda words, prefix="", suffix="": optimise(tuple(words), prefix, suffix)
 
 
 def _throwaway_build(folder: str) -> None:
@@ -66,14 +88,3 @@ def _throwaway_build(folder: str) -> None:
     outdir, cachedir = os.path.join(folder, "out"), os.path.join(folder, "cache")
     with patch_docutils(folder), docutils_namespace():
         Sphinx(folder, None, outdir, cachedir, "html", status=io.StringIO(), warning=io.StringIO()).build()
-
-
-def _forget_build() -> None:
-    import sphinx.builders
-    import sphinx.locale
-
-    sphinx.locale.translators.clear()
-    logging.getLogger("sphinx").handlers.clear()
-    # This module takes the time and SOURCE_DATE_EPOCH when it is imported.
-    sys.modules.pop("sphinx.builders.gettext", None)
-    vars(sphinx.builders).pop("gettext", None)

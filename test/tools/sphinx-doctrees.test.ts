@@ -1,0 +1,109 @@
+import { execFileSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import type { Doctree } from '../../src/tools/tool.js';
+import { yaml as block } from '../support/folder.js';
+import { PYTHON } from '../support/suite.js';
+import { contents, Workbench } from './workbench.js';
+
+const PAGES = {
+  'index.rst': 'Home\n====\n\nSee :ref:`target` and :ref:`nowhere`.\n\n.. toctree::\n\n   a\n   b\n',
+  'a.rst': '.. _target:\n\nFirst\n=====\n',
+  'b.rst': 'Second\n======\n',
+};
+
+function read(doctree: Doctree | undefined) {
+  if (!doctree || 'error' in doctree) throw new Error(doctree?.error ?? 'no such doctree');
+  return doctree;
+}
+
+test.each([true, false])('doctrees come before and after resolving, with fork: %s', async (fork) => {
+  const asked = { doctrees: ['index', 'missing'], resolvedDoctrees: ['*'] };
+  const { doctrees, resolvedDoctrees, docnames } = await new Workbench({ fork }).build(PAGES, asked);
+  expect(docnames).toEqual(['a', 'b', 'index']);
+  expect([[...(doctrees?.keys() ?? [])], [...(resolvedDoctrees?.keys() ?? [])]]).toEqual([['index'], docnames]);
+  expect(read(doctrees?.get('index')).text).toMatch(/^ {12}<pending_xref .*reftarget="target"/m);
+  expect(read(resolvedDoctrees?.get('index')).xml).toMatch(/<reference [^>]*><inline [^>]*>First</);
+});
+
+test('asking for doctrees changes nothing else, nor one document another', async () => {
+  const conf = block`
+    import os, pathlib, shutil
+    from docutils import nodes
+    from sphinx.util import logging
+    calls = []
+
+    def resolved(app, doctree, docname):
+        calls.append(docname)
+        doctree += nodes.paragraph(text=f'call {len(calls)}')
+        print(docname)
+        logging.getLogger('mine').warning(docname)
+        shutil.rmtree(os.path.join(app.outdir, f'call{len(calls) - 1}'), ignore_errors=True)
+        os.mkdir(os.path.join(app.outdir, f'call{len(calls)}'))
+        pathlib.Path(app.outdir, f'call{len(calls)}', 'file').touch()
+        for folder in app.srcdir, app.outdir, app.doctreedir:
+            with open(os.path.join(folder, 'log'), 'a') as log:
+                log.write(docname)
+
+    def setup(app):
+        app.connect('doctree-resolved', resolved)
+  `;
+  const bench = new Workbench();
+  const observe = async (resolvedDoctrees: string[]) => {
+    const { dirs, ...built } = await bench.build({ ...PAGES, 'conf.py': conf }, { resolvedDoctrees });
+    const streams = [built.stdout, built.warnings.replaceAll(dirs.srcdir, ''), built.status.match(/^build .*/m)?.[0]];
+    const seen = [streams, contents(dirs.outdir), contents(dirs.srcdir), contents(dirs.cachedir).log];
+    return { seen, call: JSON.stringify(built.resolvedDoctrees?.get('b'))?.match(/call \d+/)?.[0] };
+  };
+  const [none, one, all] = [await observe([]), await observe(['b']), await observe(['index', 'b', 'a'])];
+  expect([one.seen, all.seen]).toEqual([none.seen, none.seen]);
+  expect([one.call, all.call]).toEqual(['call 5', 'call 5']);
+});
+
+test('a handler that fails or dies when it is run again costs only the doctrees', async () => {
+  const conf = (action: string) => block`
+    import os
+    def again(app, doctree, docname):
+        if docname == 'a':
+            ${action}
+    def setup(app):
+        app.connect('build-finished', lambda *_: app.connect('doctree-resolved', again))
+  `;
+  const bench = new Workbench();
+  const raised = await bench.build({ ...PAGES, 'conf.py': conf('1 / 0') }, { resolvedDoctrees: ['a', 'b'] });
+  expect(raised.resolvedDoctrees?.get('a')).toEqual({ error: expect.stringContaining('division by zero') });
+  expect(read(raised.resolvedDoctrees?.get('b')).text).toContain('Second');
+  const asked = { doctrees: ['b'], resolvedDoctrees: ['a'] };
+  const died = await bench.build({ ...PAGES, 'conf.py': conf('os._exit(9)') }, asked);
+  expect([raised.code, died.code]).toEqual([0, 0]);
+  expect(died.resolvedDoctrees?.get('a')).toEqual({ error: expect.stringContaining('ended before') });
+  expect(read(died.doctrees?.get('b')).text).toContain('Second');
+});
+
+test('the XML is well-formed for autodoc and for any attribute', async () => {
+  const conf = block`
+    import sys
+    from docutils import nodes
+    sys.path.insert(0, '.')
+    extensions = ['sphinx.ext.autodoc']
+    def add(app, doctree):
+        doctree += nodes.comment(text='\x01 <&> ]]>', **{'1 odd': 'a="b"\n<', 'a:b:c': None})
+    def setup(app):
+        app.connect('doctree-read', add)
+  `;
+  const { doctrees } = await new Workbench().build(
+    {
+      'conf.py': conf,
+      'index.rst': '.. autoclass:: shapes.Shape\n   :members:\n\n.. c:function:: int f(size_t n)\n',
+      'shapes.py': 'class Shape:\n    def area(self, scale: int) -> float:\n        """See :class:`Shape`."""\n',
+    },
+    { doctrees: ['index'] },
+  );
+  const parse = block`
+    import sys, xml.etree.ElementTree as tree
+    root = tree.parse(sys.stdin.buffer)
+    comment = root.find('comment')
+    print(ascii([comment.text, comment.get('_1_odd'), root.find('.//pending_xref').get('{py}class')]))
+  `;
+  const parsed = execFileSync(PYTHON, ['-c', parse], { input: read(doctrees?.get('index')).xml, encoding: 'utf8' });
+  expect(parsed).toMatch(String.raw`['\ufffd <&> ]]>', 'a="b"\n<', '`);
+});

@@ -1,0 +1,109 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { yaml as block, type Files } from '../support/folder.js';
+import { PYTHON } from '../support/suite.js';
+import { contents, Workbench } from './workbench.js';
+
+const ENV = { SOURCE_DATE_EPOCH: '1700000000', PYTHONHASHSEED: '0', LANG: 'C.UTF-8' };
+
+const MANUAL = {
+  'conf.py': block`
+    import sys
+    sys.path.insert(0, '.')
+    project = 'Fidelity'
+    extensions = ['sphinx.ext.autodoc', 'sphinx.ext.viewcode', 'sphinx.ext.todo']
+  `,
+  'index.rst': block`
+    A "manual"
+    ==========
+
+    .. toctree::
+
+       api
+
+    .. note:: See :py:func:\`greet.greet\`, :ref:\`nowhere\` and :math:\`x^2\` [#]_.
+
+    .. versionadded:: 1.0
+
+    .. code-block:: python
+       :caption: Running it
+
+       print(magic, "hello")
+
+    .. [#] A footnote.
+  `,
+  'api.rst': 'API\n===\n\n.. automodule:: greet\n   :members:\n',
+  'greet.py': 'def greet(name: str = "ü") -> str:\n    """Greets.\n\n    :param name: Whom.\n    """\n',
+};
+
+// Everything here changes something that the warm-up has used.
+const CUSTOMISED = {
+  ...MANUAL,
+  'conf.py': block`
+    ${MANUAL['conf.py'].replaceAll('\n', '\n    ')}
+    from importlib.util import find_spec
+    from docutils.parsers.rst.states import Body
+    from pygments.lexers.python import PythonLexer
+    from pygments.token import Keyword
+
+    language = 'de'
+    templates_path = ['templates']
+    release = str(find_spec('sphinxcontrib.local') is None)
+    PythonLexer.tokens['root'].insert(0, ('magic', Keyword))
+    Body.patterns['bullet'] = Body.patterns['bullet'].replace('*', '*~')
+
+    def change_jinja(app):
+        if hasattr(app.builder, 'templates'):
+            app.builder.templates.environment.trim_blocks = True
+
+    def setup(app):
+        app.connect('builder-inited', change_jinja)
+  `,
+  'api.rst': `${MANUAL['api.rst']}\n~ An item\n`,
+  'docutils.conf': '[restructuredtext parser]\ntrim_footnote_reference_space: yes\n',
+  'templates/searchbox.html': '<p>{{ _("Search") }} is mine</p>',
+  'templates/searchfield.html': '<p>So is this</p>',
+  'sphinxcontrib/__init__.py': '__path__ = __import__("pkgutil").extend_path(__path__, __name__)',
+  'sphinxcontrib/local.py': '',
+};
+
+async function compare(bench: Workbench, files: Files, builder: string) {
+  const dirs = bench.sandbox(files);
+  const args = ['-B', '-m', 'sphinx', '-b', builder, '-d', dirs.cachedir, dirs.srcdir, dirs.outdir];
+  const real = spawnSync(PYTHON, args, { cwd: dirs.srcdir, env: bench.settings.env, encoding: 'utf8' });
+  expect(real.status, real.stderr).toBe(0);
+  const expected = contents(dirs.outdir);
+  expect(Object.keys(expected)).not.toEqual([]);
+  for (const folder of [dirs.outdir, dirs.cachedir]) {
+    fs.rmSync(folder, { recursive: true });
+    fs.mkdirSync(folder);
+  }
+  const built = await bench.build({}, { dirs, builder });
+  expect(contents(dirs.outdir)).toEqual(expected);
+  expect([built.code, built.warnings]).toEqual([0, real.stderr]);
+  expect(built.status.split('\n').sort()).toEqual(real.stdout.split('\n').sort());
+}
+
+test.each([
+  { fork: true, builders: ['html', 'text', 'latex', 'gettext'] },
+  { fork: false, builders: ['html'] },
+])('outputs, status and warnings equal those of sphinx-build, with fork: $fork', async ({ fork, builders }) => {
+  const bench = new Workbench({ fork, env: ENV });
+  for (const builder of builders) await compare(bench, MANUAL, builder);
+});
+
+test('the warm-up does not show in a language, lexer, parser or template of the user', async () => {
+  const bench = new Workbench({ fork: true, env: ENV });
+  for (const builder of ['html', 'latex']) await compare(bench, CUSTOMISED, builder);
+});
+
+test('a forked build compiles none of the templates of the default theme', async () => {
+  const conf = block`
+    import jinja2
+    parse = jinja2.Environment._parse
+    jinja2.Environment._parse = lambda env, source, name, path: print(name) or parse(env, source, name, path)
+  `;
+  expect((await new Workbench({ fork: true }).configure(conf, { builder: 'html' })).stdout).not.toContain('layout');
+  expect((await new Workbench({ fork: false }).configure(conf, { builder: 'html' })).stdout).toContain('layout');
+});
