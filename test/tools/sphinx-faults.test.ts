@@ -23,7 +23,7 @@ describe.each([true, false])('with fork: %s', (fork) => {
       for descriptor in range(1024):
           with contextlib.suppress(OSError):
               os.write(descriptor, b'{noise\n')
-      os.closerange(3, 1024)
+      setup = lambda app: os.closerange(3, 1024)
     `);
     expect([code, stdout, stderr, warnings]).toEqual([0, '{noise\n', '{noise\n', '']);
     expect(status).toContain('build succeeded');
