@@ -17,6 +17,11 @@ export async function letClockPass(folder: string): Promise<void> {
 
 /** Setting the mode that a folder already has stamps its ctime, and changes nothing else. */
 function fileSystemTime(folder: string): number {
-  fs.chmodSync(folder, fs.statSync(folder).mode);
-  return fs.statSync(folder).ctimeMs;
+  try {
+    fs.chmodSync(folder, fs.statSync(folder).mode);
+    return fs.statSync(folder).ctimeMs;
+  } catch {
+    // The folder is gone, and whatever is done to it next will say so.
+    return Date.now();
+  }
 }

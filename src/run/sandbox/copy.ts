@@ -76,9 +76,10 @@ function copyLink({ from, to }: Pair, copying: Copying): void {
   const text = fs.readlinkSync(bytesOf(from), 'latin1');
   if (staysInside(text, path.relative(copying.tree.from, from))) return writeLink(text, to);
   const real = attempt(() => realPath(from));
-  const target = real ?? path.resolve(path.dirname(from), text);
+  const target = real ?? text;
   const home = copying.trees.find((tree) => isWithin(tree.from, target));
-  if (home) return linkTo(path.join(home.to, path.relative(home.from, target)), to);
+  if (home && target === path.normalize(target))
+    return linkTo(path.join(home.to, path.relative(home.from, target)), to);
   // A link that dangles outside is left out: writing to it would create its target.
   if (real === undefined) return;
   if (real === path.dirname(real))

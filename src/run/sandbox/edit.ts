@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { StepError } from '../../common/errors.js';
 import type { SandboxDirs } from '../../tools/tool.js';
 import { letClockPass } from './clock.js';
@@ -15,7 +16,9 @@ export type Edit =
 
 /** What is edited ends up newer than all that came before, and older than all that comes after. */
 export async function applyEdits(dirs: SandboxDirs, edits: readonly Edit[]): Promise<void> {
-  await letClockPass(dirs.srcdir);
+  // A step may have removed `srcdir`, or put a link in its place.
+  const sandbox = path.dirname(dirs.srcdir);
+  await letClockPass(sandbox);
   for (const edit of edits) {
     if (edit.kind === 'files') writeFiles(dirs, edit.files);
     else {
@@ -25,7 +28,7 @@ export async function applyEdits(dirs: SandboxDirs, edits: readonly Edit[]): Pro
       );
     }
   }
-  await letClockPass(dirs.srcdir);
+  await letClockPass(sandbox);
 }
 
 function applyEdit(dirs: SandboxDirs, edit: Exclude<Edit, { kind: 'files' }>): void {

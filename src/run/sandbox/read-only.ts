@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { compareText } from '../../common/text.js';
 import { letClockPass } from './clock.js';
+import { explainFailure } from './failure.js';
 import { attempt, bytesOf, namesIn, textOf, toRaw, walk, type RawPath } from './raw-path.js';
 import { removeTree } from './remove.js';
 
@@ -60,8 +61,13 @@ export function restore(backup: string, folder: string): void {
 
 function replaceWithCopy(from: string, to: string): void {
   removeTree(to);
-  fs.mkdirSync(path.dirname(to), { recursive: true });
-  copyExactly(toRaw(from), toRaw(to));
+  explainFailure(
+    () => `copy ${from} to ${to}`,
+    () => {
+      fs.mkdirSync(path.dirname(to), { recursive: true });
+      copyExactly(toRaw(from), toRaw(to));
+    },
+  );
 }
 
 function copyExactly(from: RawPath, to: RawPath): void {
