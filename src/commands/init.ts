@@ -1,0 +1,133 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { errorCode, messageOf, StartError, UsageError } from '../common/errors.js';
+import { shellWord } from '../common/text.js';
+import { packageFile } from '../package-files.js';
+import { findSpecFiles } from '../spec/glob.js';
+import { loadConfig } from '../spec/load.js';
+import type { Config } from '../spec/project.js';
+import { fromRoot } from '../spec/root.js';
+import { choosePython, probePython } from '../tools/sphinx/python.js';
+import { EXIT, type Io } from './io.js';
+
+export interface InitOptions {
+  readonly python?: string;
+}
+
+const CONFIG = 'run-specs.yaml';
+const COMMAND_SPEC = 'specs/example.yaml';
+const SPHINX_SPEC = 'specs/sphinx.yaml';
+const INSTALLED_SCHEMAS = 'node_modules/run-specs/schema';
+const COPIED_SCHEMAS = 'specs/schemas';
+
+/** Starts a project in the working folder. Running it again adds only what is missing. */
+export async function initCommand(options: InitOptions, io: Io): Promise<number> {
+  const root = io.cwd;
+  const say = (line: string): unknown => io.stdout.write(`${line}\n`);
+  const folder = new Scaffold(root, say);
+
+  folder.yaml(CONFIG, 'config', (text) => (folder.has('src') ? text.replace('path: [.]', 'path: [src]') : text));
+  const { config } = loadConfig({ root, configFile: path.join(root, CONFIG) });
+  folder.testroot(config.testroots);
+  folder.yaml(COMMAND_SPEC, 'spec');
+  const advice = await sphinxAdvice(root, config, options, io);
+  if (advice === undefined) folder.yaml(SPHINX_SPEC, 'spec');
+
+  const isFound = findSpecFiles(root, config.specs, () => undefined).includes(COMMAND_SPEC);
+  if (!isFound) say(`\nAdd specs/*.yaml to \`specs\` in ${CONFIG}, or the examples will not be run.`);
+  const command = folder.has(INSTALLED_SCHEMAS) ? 'npx run-specs' : 'run-specs';
+  if (advice !== undefined) say(`\n${advice}\n    ${command} init`);
+  say(`\nRun the examples with:\n    ${command}`);
+  return EXIT.passed;
+}
+
+/** How to add Sphinx, unless it is there. */
+async function sphinxAdvice(
+  root: string,
+  { sphinx }: Config,
+  options: InitOptions,
+  io: Io,
+): Promise<string | undefined> {
+  const python = choosePython({ flag: options.python, env: io.env, cwd: io.cwd, root, configured: sphinx.python });
+  const next = 'so the example runs only commands. To add Sphinx and an example that builds:';
+  const newVenv = '    python3 -m venv .venv\n    .venv/bin/python -m pip install sphinx';
+  try {
+    const { sphinxVersion } = await probePython({ root, python, sphinx, env: io.env }, []);
+    if (sphinxVersion !== undefined) return undefined;
+    const install = python === 'python3' ? newVenv : `    ${shellWord(python)} -m pip install sphinx`;
+    return `Sphinx is not installed for ${python}, ${next}\n${install}`;
+  } catch (error) {
+    if (!(error instanceof StartError)) throw error;
+    return `Python (${python}) could not be run, ${next}\n${newVenv}`;
+  }
+}
+
+/** Writes the files of a new project, and says what became of each. Names are from the root. */
+class Scaffold {
+  private readonly schemasCopied = new Set<string>();
+
+  constructor(
+    private readonly root: string,
+    private readonly say: (line: string) => unknown,
+  ) {}
+
+  has(name: string): boolean {
+    return fs.existsSync(path.resolve(this.root, name));
+  }
+
+  yaml(name: string, kind: 'spec' | 'config', adapt = (text: string): string => text): void {
+    if (this.has(name)) return this.keep(name);
+    const schema = path.posix.relative(path.posix.dirname(name), this.schema(kind));
+    const template = fs.readFileSync(packageFile(`templates/${name}`), 'utf8');
+    this.create(name, `# yaml-language-server: $schema=${schema}\n${adapt(template)}`);
+  }
+
+  /** A test root that is already there gets no new files, since they would change its builds. */
+  testroot({ dir, prefix }: Config['testroots']): void {
+    const inDir = (name: string): string => fromRoot(this.root, path.resolve(this.root, dir, name));
+    const existing = [inDir(`${prefix}example`), inDir('example')].find((name) => this.has(name));
+    if (existing !== undefined) return this.keep(`${existing}/`);
+    for (const file of ['conf.py', 'index.rst']) {
+      const template = packageFile(`templates/test-roots/test-example/${file}`);
+      this.create(inDir(`${prefix}example/${file}`), fs.readFileSync(template, 'utf8'));
+    }
+  }
+
+  /** A path into an installation outside the project would resolve on one machine alone, so that gets a copy. */
+  private schema(kind: string): string {
+    const file = `${kind}.schema.json`;
+    if (this.has(`${INSTALLED_SCHEMAS}/${file}`)) return `${INSTALLED_SCHEMAS}/${file}`;
+    const copy = `${COPIED_SCHEMAS}/${file}`;
+    if (!this.schemasCopied.has(kind)) this.create(copy, fs.readFileSync(packageFile(`schema/${file}`), 'utf8'));
+    this.schemasCopied.add(kind);
+    return copy;
+  }
+
+  private create(name: string, text: string): void {
+    const file = path.resolve(this.root, name);
+    if (isTaken(file)) return this.keep(name);
+    try {
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.writeFileSync(file, text, { flag: 'wx' });
+    } catch (error) {
+      // A file cut short would be kept by the next try.
+      if (errorCode(error) === 'ENOSPC') fs.rmSync(file, { force: true });
+      throw new UsageError(`Cannot create ${name}: ${messageOf(error)}. Mend that, and run \`run-specs init\` again.`);
+    }
+    this.say(`created  ${name}`);
+  }
+
+  private keep(name: string): void {
+    this.say(`kept     ${name} (it already exists)`);
+  }
+}
+
+/** A broken link takes up its name too. */
+function isTaken(file: string): boolean {
+  try {
+    fs.lstatSync(file);
+    return true;
+  } catch {
+    return false;
+  }
+}
