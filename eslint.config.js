@@ -26,6 +26,7 @@ export default defineConfig(
   { ignores: ['dist', 'src/spec/validators.js', '.venv', '.cache', '**/__snapshots__'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['src/report/html/page/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['cli.ts', 'src/**/*.ts'],

@@ -52,3 +52,4 @@ fs.cpSync('src/tools/sphinx/host', 'dist/sphinx-host', {
   filter: (file) => !file.includes('__pycache__'),
 });
 fs.copyFileSync('src/system/launcher.pl', 'dist/launcher.pl');
+fs.cpSync('src/report/html/page', 'dist/report-page', { recursive: true });

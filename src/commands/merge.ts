@@ -3,6 +3,7 @@ import { messageOf, UsageError } from '../common/errors.js';
 import { checkWritable } from '../report/destinations.js';
 import { findGaps } from '../report/merge/coverage.js';
 import { joinReports } from '../report/merge/join.js';
+import { replay } from '../report/merge/replay.js';
 import { openReporters } from '../report/reporters.js';
 import { readReport } from '../report/stored/read-report.js';
 import { formatTimings } from '../report/timings.js';
@@ -51,12 +52,3 @@ function withTimingsWritten(report: Report, file: string): Report {
   }
 }
 
-function* replay(report: Report): Generator<RunEvent> {
-  for (const diagnostic of report.diagnostics) yield { type: 'diagnostic', diagnostic };
-  yield { type: 'run-started', cases: report.cases.length, jobs: 0, shard: null };
-  for (const build of report.builds ?? []) yield { type: 'build-finished', build };
-  for (const result of report.cases) yield { type: 'case-finished', result };
-  for (const error of report.errors) yield { type: 'teardown-failed', error };
-  if (report.interrupted) yield { type: 'interrupted' };
-  yield { type: 'finished', report };
-}

@@ -1,3 +1,4 @@
+import TinyQueue from 'tinyqueue';
 import { compareText } from '../common/text.js';
 
 /** Milliseconds by case id. */
@@ -25,12 +26,6 @@ interface Group {
   cost: number;
 }
 
-/** A shard being filled. */
-interface Bin {
-  readonly index: number;
-  load: number;
-}
-
 /** The ids on one shard. Each group, longest first, goes to the shard that has the least work so far. */
 export function casesOfShard(
   items: readonly ShardItem[],
@@ -39,10 +34,13 @@ export function casesOfShard(
 ): Set<string> {
   const groups = groupItems(items, timings).sort((a, b) => b.cost - a.cost || compareText(a.name, b.name));
   const length = Math.min(shard.total, groups.length);
-  const heap = Array.from({ length }, (_, place): Bin => ({ index: place + 1, load: 0 }));
+  const empty = Array.from({ length }, (_, place) => ({ index: place + 1, load: 0 }));
+  const lightestFirst = new TinyQueue(empty, (a, b) => a.load - b.load || a.index - b.index);
   const chosen = new Set<string>();
   for (const { ids, cost } of groups) {
-    if (addToLightest(heap, cost) === shard.index) for (const id of ids) chosen.add(id);
+    const { index, load } = lightestFirst.pop()!;
+    lightestFirst.push({ index, load: load + cost });
+    if (index === shard.index) for (const id of ids) chosen.add(id);
   }
   return chosen;
 }
@@ -54,9 +52,12 @@ function groupItems(items: readonly ShardItem[], timings: Timings = { cases: new
     for (const tie of item.ties) sets.join(item.id, tie);
     if (!item.sharedBuild) continue;
     const others = sharers.get(item.sharedBuild.key);
-    if (others) sets.join(item.id, others[0].id);
-    if (others) others.push(item);
-    else sharers.set(item.sharedBuild.key, [item]);
+    if (others) {
+      sets.join(item.id, others[0].id);
+      others.push(item);
+    } else {
+      sharers.set(item.sharedBuild.key, [item]);
+    }
   }
 
   const groups = new Map<string, Group>();
@@ -92,22 +93,6 @@ function average(times: ReadonlyMap<string, number>): number | undefined {
   let sum = 0;
   for (const ms of times.values()) sum += Math.round(ms);
   return times.size === 0 ? undefined : sum / times.size;
-}
-
-/** Adds `cost` to the top of a min-heap, restores the heap, and returns the index of the shard that took it. */
-function addToLightest(heap: Bin[], cost: number): number | undefined {
-  const isLighter = (a: Bin | undefined, b: Bin | undefined): boolean =>
-    a !== undefined && b !== undefined && (a.load - b.load || a.index - b.index) < 0;
-  const [bin] = heap;
-  if (bin === undefined) return undefined;
-  bin.load += cost;
-  for (let place = 0; ;) {
-    const left = 2 * place + 1;
-    const next = isLighter(heap[left + 1], heap[left]) ? left + 1 : left;
-    const child = heap[next];
-    if (child === undefined || !isLighter(child, bin)) return bin.index;
-    [heap[place], heap[next], place] = [child, bin, next];
-  }
 }
 
 class DisjointSets {

@@ -18,6 +18,7 @@ const REPORTERS = {
   junit: { load: () => import('./junit.js') },
   tap: { load: () => import('./tap.js') },
   github: { load: () => import('./github/reporter.js'), isLog: true },
+  html: { load: () => import('./html/reporter.js') },
 } satisfies Record<string, Row>;
 
 type Name = keyof typeof REPORTERS;

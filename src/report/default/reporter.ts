@@ -1,9 +1,19 @@
-import { defuse } from '../github/commands.js';
-import type { Output, Reporter, ReporterContext } from '../reporter.js';
+import { isTerminal, painter } from '../colour.js';
+import { defusing } from '../github/commands.js';
+import type { Reporter, ReporterContext } from '../reporter.js';
 import { createLog } from './log.js';
+import { Progress } from './progress.js';
+import { Screen } from './screen.js';
 
 export function createReporter(context: ReporterContext): Reporter {
-  const { output, env } = context;
-  const defused: Output = { write: (text) => output.write(defuse(text)) };
-  return createLog(env.GITHUB_ACTIONS ? { ...context, output: defused } : context);
+  const { output, env, command, verbosity, colour } = context;
+  if (env.GITHUB_ACTIONS && !output.isTTY) return createLog({ ...context, output: defusing(output) });
+  if (command !== 'run' || verbosity < 0 || !isTerminal(env, output)) return createLog(context);
+  const screen = new Screen(output);
+  const progress = new Progress(screen, output, painter(colour));
+  const log = createLog({ ...context, output: screen }, true);
+  return (event) => {
+    progress.handle(event);
+    log(event);
+  };
 }

@@ -1,3 +1,4 @@
+import type { Output } from '../reporter.js';
 import { abridge, oneLine, printable } from '../text.js';
 
 export interface Annotation {
@@ -25,7 +26,12 @@ export function formatAnnotation({ level, message, file, line, col, title }: Ann
   return `::${level} ${properties.join(',')}::${defuse(data)}\n`;
 }
 
-/** The runner obeys `::` at the start of a line, after any blanks, and the older `##[` anywhere in one. */
-export function defuse(text: string): string {
-  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replaceAll('##[', '##\\[');
+/** An output through which nothing can pass as a workflow command. It must be given whole lines. */
+export function defusing(output: Output): Output {
+  return { write: (lines) => output.write(defuse(lines)) };
+}
+
+/** The runner obeys `::` at the start of a line and `##[` anywhere, and its comparison skips invisible characters. */
+function defuse(text: string): string {
+  return text.replace(/^[\t\p{Zs}\p{DI}]*(?=:\p{DI}*:)/gmu, '$&\\').replace(/#\p{DI}*#\p{DI}*(?=\[)/gu, '$&\\');
 }

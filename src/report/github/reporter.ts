@@ -5,13 +5,13 @@ import { createLog } from '../default/log.js';
 import type { Group } from '../group.js';
 import type { Reporter, ReporterContext } from '../reporter.js';
 import { faultsOf, groupFailures } from '../verdict.js';
-import { defuse, formatAnnotation, type Annotation } from './commands.js';
+import { defusing, formatAnnotation, type Annotation } from './commands.js';
 import { formatStepSummary } from './summary.js';
 
 /** The plain log, since this reporter has stdout to itself; then the annotations, and the step summary. */
 export function createReporter(context: ReporterContext): Reporter {
   const { output, env, command } = context;
-  const log = createLog({ ...context, output: { write: (text) => output.write(defuse(text)) } });
+  const log = createLog({ ...context, output: defusing(output) });
   return (event) => {
     log(event);
     if (event.type !== 'finished') return;

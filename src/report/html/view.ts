@@ -1,0 +1,122 @@
+import { formatDuration } from '../../common/duration.js';
+import { plural } from '../../common/text.js';
+import type { Failure } from '../../expect/types.js';
+import type { CaseResult, Outcome, Report, Timing } from '../../run/events.js';
+import { formatPlace } from '../../spec/diagnostic.js';
+import { formatDiagnostic } from '../diagnostics.js';
+import { groupBy } from '../group.js';
+import type { ReporterContext } from '../reporter.js';
+import { rerunCommand } from '../rerun.js';
+import { excerptOf, oneLine } from '../text.js';
+import { countsOf, faultsOf, hasPassed, isFailure, type Count } from '../verdict.js';
+
+/** A titled piece of text, with a failed check's rows and diff. */
+interface Block {
+  readonly title: string;
+  readonly text?: string;
+  readonly rows?: readonly (readonly string[])[];
+  readonly diff?: string;
+}
+
+interface Row {
+  readonly id: string;
+  readonly status: Outcome | 'flaky';
+  readonly time: string;
+  readonly facts: readonly (readonly [label: string, value: string])[];
+  readonly blocks: readonly Block[];
+}
+
+interface Bar {
+  readonly label: string;
+  readonly status: Row['status'] | 'build';
+  readonly start: number;
+  readonly ms: number;
+}
+
+/** All that the page shows, already cleaned and in order, so that its script only has to draw. */
+export interface View {
+  readonly verdict: 'Passed' | 'Failed' | 'Nothing ran';
+  readonly counts: readonly Count[];
+  readonly about: string;
+  readonly faults: readonly Block[];
+  readonly warnings: readonly Block[];
+  readonly rows: readonly Row[];
+  readonly lanes: readonly { readonly name: string; readonly bars: readonly Bar[] }[];
+}
+
+const URGENCY: readonly Row['status'][] = ['failed', 'error', 'flaky', 'not_run', 'xfailed', 'skipped', 'passed'];
+
+export function toView(report: Report, { rerunArgs }: ReporterContext): View {
+  const warnings = report.diagnostics.filter(({ severity }) => severity === 'warning');
+  const rows = report.cases.map((result) => toRow(result, rerunArgs));
+  return {
+    verdict: !hasPassed(report) ? 'Failed' : rows.length > 0 ? 'Passed' : 'Nothing ran',
+    counts: countsOf(report),
+    about: aboutRun(report),
+    faults: faultsOf(report).flatMap(({ title, message }) => textBlock(title, message || title)),
+    warnings: warnings.flatMap((warning) => textBlock(warning.code, formatDiagnostic(warning, false))),
+    rows: rows.sort((a, b) => URGENCY.indexOf(a.status) - URGENCY.indexOf(b.status)),
+    lanes: toLanes(report),
+  };
+}
+
+function aboutRun({ duration_ms, shard, seed, started_at, builds = [] }: Report): string {
+  const facts = [
+    duration_ms !== undefined && formatDuration(duration_ms),
+    builds.length > 0 && plural(builds.length, 'shared build'),
+    shard && `shard ${shard.index}/${shard.total}`,
+    seed !== undefined && `--shuffle --seed ${seed}`,
+    started_at && `started ${oneLine(started_at).replace(/T(.{8}).*Z$/, ' $1 UTC')}`,
+  ];
+  return facts.filter(Boolean).join(' · ');
+}
+
+function statusOf({ flaky, outcome }: CaseResult): Row['status'] {
+  return flaky && outcome === 'passed' ? 'flaky' : outcome;
+}
+
+function toRow(result: CaseResult, rerunArgs: readonly string[] | undefined): Row {
+  const { id, file, line, isolation, srcdir, failures = [], attempts = [] } = result;
+  const facts: [string, string][] = [
+    ['spec', oneLine(`${file}:${line}`)],
+    ['isolation', oneLine(isolation)],
+  ];
+  if (isFailure(result) && srcdir !== '') facts.push(['sandbox', oneLine(srcdir)]);
+  if (isFailure(result)) facts.push(['rerun', rerunCommand(id, rerunArgs)]);
+  const blocks = [
+    ...(failures.length > 0 ? failures.map(failureBlock) : textBlock('reason', result.message)),
+    ...textBlock('stdout', result.stdout),
+    ...textBlock('stderr', result.stderr),
+    ...attempts.flatMap(({ message }, index) => textBlock(`try ${index + 1}`, message)),
+  ];
+  return { id: oneLine(id), status: statusOf(result), time: formatDuration(result.duration_ms), facts, blocks };
+}
+
+function textBlock(title: string, text: string): Block[] {
+  return text === '' ? [] : [{ title: oneLine(title), text: excerptOf(text).trimEnd() }];
+}
+
+function failureBlock({ at, subject, rows, diff }: Failure): Block {
+  const title = oneLine(`${formatPlace(at)}  ${subject}`);
+  return { title, rows: rows.map((row) => row.map(excerptOf)), diff: diff && excerptOf(diff).trimEnd() };
+}
+
+function toLanes({ cases, builds = [] }: Report): View['lanes'] {
+  const place = ({ worker, shard = 0, started_ms, duration_ms }: Timing, label: string, status: Bar['status']) => {
+    if (worker === undefined || started_ms === undefined) return [];
+    return { shard, worker, bar: { label: oneLine(label), status, start: started_ms, ms: duration_ms } };
+  };
+  const placed = [
+    ...builds.flatMap((build) => place(build, `${build.label}, for ${plural(build.cases.length, 'case')}`, 'build')),
+    ...cases.flatMap((result) => place(result, result.id, statusOf(result))),
+  ].sort((a, b) => a.shard - b.shard || a.worker - b.worker);
+  return groupBy(placed, ({ shard, worker }) => `${shard} ${worker}`).map((lane) => ({
+    name: `${lane[0].shard > 0 ? `shard ${lane[0].shard}, ` : ''}worker ${lane[0].worker}`,
+    // The most urgent are drawn last, so that no neighbour covers them.
+    bars: lane.map(({ bar }) => bar).sort((a, b) => urgencyOf(b) - urgencyOf(a)),
+  }));
+}
+
+function urgencyOf({ status }: Bar): number {
+  return status === 'build' ? URGENCY.length : URGENCY.indexOf(status);
+}
