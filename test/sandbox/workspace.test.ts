@@ -11,13 +11,12 @@ const open = (basetemp: string) => openWorkspace({ basetemp, env: {} });
 const homeIn = (basetemp: string) => path.join(basetemp, `run-specs-${process.geteuid!()}`);
 
 function closeKeeping(workspace: Workspace) {
-  fs.mkdirSync(path.join(workspace.base, 'spec/0/root/src'), { recursive: true });
-  workspace.close();
+  workspace.close(true);
   return workspace.base;
 }
 
 function passRuns(basetemp: string, count: number) {
-  for (let run = 0; run < count; run++) open(basetemp).close();
+  for (let run = 0; run < count; run++) open(basetemp).close(false);
 }
 
 describeForEachUser(() => {
@@ -31,8 +30,8 @@ describeForEachUser(() => {
   test('a run that keeps nothing leaves no file', () => {
     const basetemp = path.join(tempFolder(), 'new/folder');
     const workspace = open(basetemp);
-    for (const folder of ['spec/0', '+/1']) fs.mkdirSync(path.join(workspace.base, folder), { recursive: true });
-    workspace.close();
+    writeFiles(workspace.base, { 'spec/0/root/src/a': '' });
+    workspace.close(false);
     expect(contents(homeIn(basetemp))).toEqual({});
   });
 

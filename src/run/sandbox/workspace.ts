@@ -8,14 +8,12 @@ import { endRun, runFolder, startRun } from './run-records.js';
 
 const REMEDY = 'choose another folder with --basetemp DIR';
 const WRITABLE_BY_OTHERS = 0o022;
-/** A sandbox is `NAMESPACE/CONFIG/TESTROOT`. */
-const SANDBOX_DEPTH = 3;
 
 /** The private folder that holds one run's sandboxes. */
 export interface Workspace {
   readonly base: string;
-  /** Removes the folder unless something is kept in it, and prunes those of old runs. It never throws. */
-  close(): void;
+  /** Removes the folder unless told to keep it, and prunes those of old runs. It never throws. */
+  close(keep: boolean): void;
 }
 
 export function openWorkspace({ basetemp, env }: { basetemp?: string; env: Environment }): Workspace {
@@ -24,8 +22,8 @@ export function openWorkspace({ basetemp, env }: { basetemp?: string; env: Envir
     const home = openHome(parent);
     const run = startRun(home);
     const base = runFolder(home, run);
-    const close = (): void => {
-      if (attempt(() => isScaffolding(base, SANDBOX_DEPTH))) removeTree(base);
+    const close = (keep: boolean): void => {
+      if (!keep) removeTree(base);
       attempt(() => endRun(home, run));
     };
     return { base, close };
@@ -59,11 +57,4 @@ function flawOf(stats: fs.Stats): string | undefined {
   if (!process.geteuid) return undefined;
   if (stats.uid !== process.geteuid()) return 'another user owns it';
   return stats.mode & WRITABLE_BY_OTHERS ? 'other users can write to it' : undefined;
-}
-
-/** Nothing but folders, none of them as deep as a sandbox: a failed case's sandbox is kept even if it is empty. */
-function isScaffolding(folder: string, depth: number): boolean {
-  const isEmptyLevel = (entry: fs.Dirent): boolean =>
-    depth > 1 && entry.isDirectory() && isScaffolding(path.join(folder, entry.name), depth - 1);
-  return fs.readdirSync(folder, { withFileTypes: true }).every(isEmptyLevel);
 }
