@@ -51,4 +51,3 @@ function withTimingsWritten(report: Report, file: string): Report {
     return { ...report, problems: [...(report.problems ?? []), `cannot write ${file}: ${messageOf(error)}`] };
   }
 }
-

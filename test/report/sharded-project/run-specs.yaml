@@ -1,0 +1,1 @@
+# Marks the root. The CI recipes of docs/ci.md are run on copies of this project.
