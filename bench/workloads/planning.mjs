@@ -1,0 +1,33 @@
+import { range, RUN_SPECS, spec } from '../sides.mjs';
+
+const CASES_PER_FILE = 100;
+const SHARDS = 8;
+
+function project(folder, files) {
+  const cases = (file) =>
+    range(CASES_PER_FILE).map((n) => [`name: case ${n}`, `run: echo ${file}-${n}`, `expect: {stdout: ${file}-${n}}`]);
+  const specs = range(files).map((file) => [`${folder}/specs/${file}.yaml`, spec(cases(file))]);
+  return { [`${folder}/run-specs.yaml`]: '{}\n', ...Object.fromEntries(specs) };
+}
+
+function list(folder, files) {
+  const cases = files * CASES_PER_FILE;
+  return {
+    name: `${cases} cases in ${files} files`,
+    argv: [...RUN_SPECS, 'list', '--config', `${folder}/run-specs.yaml`, '--shard', `1/${SHARDS}`],
+    passed: (stdout) => Math.abs(new Set(stdout.trim().split('\n')).size - cases / SHARDS) <= 1,
+  };
+}
+
+export const listShard = {
+  name: 'list-shard',
+  size: 50,
+  reach: 11,
+  aim: 7,
+  memory: { reach: 1000, aim: 500 },
+  generate: (files) => ({
+    title: `list --shard 1/${SHARDS} on a suite ten times the size`,
+    files: { ...project('large', 10 * files), ...project('small', files) },
+    sides: [list('large', 10 * files), list('small', files)],
+  }),
+};
