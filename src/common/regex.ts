@@ -4,9 +4,11 @@ const LEADING_FLAGS = /^(?:\(\?[aimsux]+\))+/;
 const ESCAPE = String.raw`\\(?:[pPuN]\{[^}]*\}|k<[^>]*>|x\w{2}|u\w{4}|U[\da-fA-F]{8}|c[A-Za-z]|0[0-7]{0,2}|[0-3][0-7]{2}|\d\d?|.)`;
 // A `]` that comes first in a set is a member of it.
 const SET = String.raw`\[\^?\]?(?:\\.|[^\\\]])*\]`;
+// JavaScript's way to say "any text", where Python would read on into a later set.
+const ANYTHING = String.raw`\[\^\](?=[*+][^\]]*\[)`;
 const GROUP_OPENING = String.raw`\(\?(?:#[^)]*\)|P=[^)]*\)|P<|[a-zA-Z-]+[:)]|.)`;
 const REPEAT = String.raw`(?:[*+?]|\{(?:\d+|\d*,\d*)\})[?+]?`;
-const TOKEN = [ESCAPE, SET, GROUP_OPENING, REPEAT, '.'].join('|');
+const TOKEN = [ESCAPE, ANYTHING, SET, GROUP_OPENING, REPEAT, '.'].join('|');
 
 const WORD = String.raw`\p{L}\p{N}_`;
 // These mean the same inside a set and outside one.

@@ -2,11 +2,10 @@ import { messageOf } from '../common/errors.js';
 import { problem, type Diagnostic } from '../spec/diagnostic.js';
 import { isResolved } from '../spec/references.js';
 import { entriesOf, itemsOf, scalar, type Entry, type Scalar, type Tree } from '../spec/tree.js';
-import { foregoneExitCode, foregoneMatcher, foregoneStream } from './foregone.js';
+import { foregonePresenceChecks, foregoneStreamChecks } from './foregone.js';
 import { regexOf } from './normalise.js';
 import { isLanguage, LOADERS, type Language } from './queries/libraries.js';
 import { scrubRule } from './scrub.js';
-import { isSnapshotName } from './snapshots/names.js';
 
 const STREAMS = new Set(['stdout', 'stderr', 'status', 'warnings']);
 const BY_NAME = new Set(['outputs', 'files', 'doctrees', 'resolved_doctrees']);
@@ -36,9 +35,8 @@ class Linter {
   private readonly queries: { language: Language; query: Scalar }[] = [];
 
   target({ key, value }: Entry): void {
-    if (key.text === 'exit_code') return this.add(foregoneExitCode(value));
     if (BY_NAME.has(key.text)) return entriesOf(value).forEach((entry) => this.matcher(entry.value));
-    if (STREAMS.has(key.text)) this.add(foregoneStream(key.text, value));
+    if (STREAMS.has(key.text)) this.add(foregoneStreamChecks(value));
     this.matcher(value);
   }
 
@@ -65,14 +63,13 @@ class Linter {
   private matcher(matcher: Tree): void {
     if (matcher.kind !== 'mapping' || this.visited.has(matcher)) return;
     this.visited.add(matcher);
-    this.add(foregoneMatcher(matcher));
+    this.add(foregonePresenceChecks(matcher));
     for (const { key, value } of matcher.entries) this.check(key.text, value);
   }
 
   private check(name: string, value: Tree): void {
     if (name === 'scrub') this.scrub(value);
     else if (name === 'each') this.matcher(value);
-    else if (name === 'snapshot') this.snapshotName(value);
     else if (name === 'matches' || name === 'not_matches') {
       for (const item of itemsOf(value))
         if (item.kind === 'scalar') this.regex(item, 'regex', () => regexOf(item, unchanged));
@@ -82,12 +79,6 @@ class Linter {
         this.matcher(entry.value);
       }
     }
-  }
-
-  private snapshotName(name: Tree): void {
-    if (name.kind !== 'scalar' || !isResolved(name) || isSnapshotName(name.text)) return;
-    const message = `\`${name.text}\` is not a file in the snapshot folder`;
-    this.add([problem('schema', name.at, message, 'give a plain name, such as `page.txt`, or `true`')]);
   }
 
   private regex(pattern: Scalar, use: string, compile: () => void): void {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isResolved } from '../spec/references.js';
+import { isResolved, wholeReference } from '../spec/references.js';
 import { textOf, type Tree } from '../spec/tree.js';
 import { writeFileAtomically } from '../system/atomic-write.js';
 import { casePrefix, snapshotFolder } from './snapshots/names.js';
@@ -46,9 +46,16 @@ export function removeObsoleteSnapshots(
 /** The paths that a case may need: whole files, the prefix of its derived names, or the whole folder. */
 function claimsOf({ id, file, complete, expects, used }: SnapshotOwner, folder: string): readonly string[] {
   if (complete) return used;
-  const names = expects.flatMap(entriesUnder).filter(({ key }) => key.text === 'snapshot');
+  const entries = expects.flatMap(entriesUnder);
+  if ([...expects, ...entries.map(({ value }) => value)].some(mayBecomeMatcher)) return [folder];
+  const names = entries.filter(({ key }) => key.text === 'snapshot');
   const named = names.map(({ value }) => (isResolved(value) ? path.join(folder, textOf(value)) : folder));
   return [...used, ...named, path.join(folder, casePrefix(id, file))];
+}
+
+/** A fixture's value can be a mapping, with any snapshot name in it. */
+function mayBecomeMatcher(value: Tree): boolean {
+  return wholeReference(value)?.reference.startsWith('fixtures') === true;
 }
 
 /** Some file systems take names that differ in letter case or in the form of accents for one file. */

@@ -10,8 +10,8 @@ export interface Subject {
   readonly text: string;
   /** What queries parse, where that is not `text`: a parser would take `<srcdir>` for a tag. */
   readonly source?: string;
-  /** The parser that both `css` and `xpath` use, where the subject decides that. */
-  readonly syntax?: 'html' | 'xml';
+  /** Otherwise `css` takes the subject for HTML, and `xpath` for XML. */
+  readonly syntax?: 'html' | 'doctree';
   /** Present for anything but UTF-8 text. A snapshot holds these. */
   readonly bytes?: Uint8Array;
   /** Some bytes could not be decoded, so `text` has U+FFFD in their place. */

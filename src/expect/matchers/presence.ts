@@ -6,7 +6,7 @@ import { applyScrubs } from '../scrub.js';
 import type { Member, Row, Selection } from '../subject.js';
 import { wholeNumberOf } from './matcher.js';
 
-interface Range {
+export interface Range {
   readonly min: number;
   readonly max: number;
 }

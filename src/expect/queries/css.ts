@@ -21,9 +21,11 @@ const adapter: Options<DomNode, DomNode>['adapter'] = {
 };
 
 export function validate(selector: string): void {
-  // The engine reads both as if they ended in `*`.
-  if (selector.trim() === '') throw new SyntaxError('it is empty');
-  if (/(?<!\\)[>+~]\s*$/.test(selector)) throw new SyntaxError('it ends in a combinator');
+  // The engine lets these slips through.
+  const structure = selector.replace(/\\.|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|:i?contains\([^)]*\)/g, '_').trim();
+  if (structure === '') throw new SyntaxError('it is empty');
+  if (/[>+~]$/.test(structure)) throw new SyntaxError('it ends in a combinator');
+  if (/[.#][.#](?![^[]*\])/.test(structure)) throw new SyntaxError('a `.` or `#` has no name after it');
   compile(selector, { adapter });
 }
 

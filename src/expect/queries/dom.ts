@@ -28,7 +28,7 @@ export class DomNode {
   readonly attributes = new Attributes();
   previousSibling: DomNode | null = null;
   nextSibling: DomNode | null = null;
-  namespaceURI: string | null = null;
+  namespaceURI?: string;
   /** The node as it is written, with its tags. */
   markup = (): string => this.nodeValue;
   private readonly position: number;
@@ -76,8 +76,19 @@ export class DomNode {
   }
 
   attribute(name: string): string | undefined {
-    const fold = (text: string): string => (this.ownerDocument.isHtml ? text.toLowerCase() : text);
+    const fold = (text: string): string => (this.ownerDocument.syntax === 'html' ? text.toLowerCase() : text);
     return this.attributes.find(({ nodeName }) => fold(nodeName) === fold(name))?.nodeValue;
+  }
+
+  getAttributeNodeNS(namespace: string, name: string): { value: string } | null {
+    const found = this.attributes.find((one) => one.namespaceURI === namespace && one.localName === name);
+    return found ? { value: found.nodeValue } : null;
+  }
+
+  /** Searches this node and all that is inside it. */
+  getElementById(id: string): DomNode | null {
+    if (this.attribute('id') === id) return this;
+    return this.childNodes.reduce<DomNode | null>((found, child) => found ?? child.getElementById(id), null);
   }
 
   compareDocumentPosition(other: DomNode): number {
@@ -88,10 +99,16 @@ export class DomNode {
 export class DomDocument extends DomNode {
   size = 0;
   /** The namespace of each prefix, as it is first declared. */
-  readonly namespaces = new Map([['xml', 'http://www.w3.org/XML/1998/namespace']]);
+  readonly namespaces = new Map<string, string>();
 
-  constructor(readonly isHtml: boolean) {
+  constructor(readonly syntax: 'html' | 'xml' | 'doctree') {
     super(DOCUMENT, '', '');
+  }
+
+  /** In HTML and doctrees a prefix, as in `py:module`, is just a part of a name. */
+  namespaceOf(prefix: string): string | undefined {
+    if (prefix === 'xml') return 'http://www.w3.org/XML/1998/namespace';
+    return this.syntax === 'xml' ? this.namespaces.get(prefix) : prefix;
   }
 
   get documentElement(): DomNode | undefined {

@@ -1,8 +1,15 @@
 import type { Tree } from '../../spec/tree.js';
 import { entriesUnder } from '../walk.js';
 
+interface Modules {
+  css: typeof import('./css.js');
+  xpath: typeof import('./xpath.js');
+  json: typeof import('./jsonpath.js');
+  markup: typeof import('./markup.js');
+}
+
 /** The parsers and query engines are slow to load, so each is imported only when a spec uses it. */
-export const LOADERS = {
+export const LOADERS: { [Name in keyof Modules]: () => Promise<Modules[Name]> } = {
   css: () => import('./css.js'),
   xpath: () => import('./xpath.js'),
   json: () => import('./jsonpath.js'),
@@ -10,7 +17,7 @@ export const LOADERS = {
 };
 
 export type Language = 'css' | 'xpath' | 'json';
-type Modules = { [Name in keyof typeof LOADERS]: Awaited<ReturnType<(typeof LOADERS)[Name]>> };
+
 /** Gives a library that the expectations were seen to need. */
 export type Libraries = <Name extends keyof Modules>(name: Name) => Modules[Name];
 
@@ -24,6 +31,6 @@ export async function loadLibraries(expects: readonly Tree[]): Promise<Libraries
   const names = new Set<keyof Modules>(keys.filter(isLanguage));
   if (names.has('css') || names.has('xpath')) names.add('markup');
   const loaded = await Promise.all([...names].map(async (name) => [name, await LOADERS[name]()] as const));
-  const modules = Object.fromEntries(loaded) as Modules;
-  return (name) => modules[name];
+  const modules = new Map(loaded);
+  return <Name extends keyof Modules>(name: Name) => modules.get(name) as Modules[Name];
 }

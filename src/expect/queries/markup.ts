@@ -1,27 +1,29 @@
 import { parse, serialize, serializeOuter, type DefaultTreeAdapterTypes as Html } from 'parse5';
-import { SaxesParser } from 'saxes';
+import { SaxesParser, type SaxesTagNS } from 'saxes';
 import type { Normalise } from '../normalise.js';
 import { ATTRIBUTE, COMMENT, DomDocument, DomNode, ELEMENT, INSTRUCTION, TEXT } from './dom.js';
 
 // With no scripts running, what is inside <noscript> is elements.
 const HTML_OPTIONS = { scriptingEnabled: false };
 const ENTITY_DECLARATION = /<!ENTITY\s+([^\s%]+)\s+(?:"([^"<&]*)"|'([^'<&]*)')\s*>/g;
-
-type Attribute = readonly [name: string, value: string];
-/** The namespaces in force, by prefix. The default one has the empty prefix. */
-type Namespaces = ReadonlyMap<string, string>;
+const XMLNS = 'http://www.w3.org/2000/xmlns/';
 
 export function parseHtml(source: string, normalise: Normalise): DomNode {
-  const document = new DomDocument(true);
+  const document = new DomDocument('html');
+  const addNamed = (type: number, name: string, value: string, owner: DomNode): DomNode => {
+    const node = new DomNode(type, name, value, owner);
+    node.namespaceURI = document.namespaceOf(node.prefix);
+    return node;
+  };
   const add = (node: Html.ChildNode, parent: DomNode): void => {
-    if ('value' in node) new DomNode(TEXT, '', normalise(node.value), parent);
+    if ('value' in node) addText(normalise(node.value), parent);
     if ('data' in node) addComment(normalise(node.data), parent);
     if (!('tagName' in node)) return;
-    const attributes = node.attrs.map(({ prefix, name, value }): Attribute => {
-      return [prefix ? `${prefix}:${name}` : name, normalise(value)];
-    });
-    const element = addElement(node.tagName, attributes, parent, document.namespaces);
+    const element = addNamed(ELEMENT, node.tagName, '', parent);
     element.markup = () => serializeOuter(node, HTML_OPTIONS);
+    for (const { prefix, name, value } of node.attrs) {
+      addNamed(ATTRIBUTE, prefix ? `${prefix}:${name}` : name, normalise(value), element);
+    }
     for (const child of node.childNodes) add(child, element);
   };
   const tree = parse(source, HTML_OPTIONS);
@@ -31,67 +33,45 @@ export function parseHtml(source: string, normalise: Normalise): DomNode {
 }
 
 /** Throws unless the source is well-formed. It never fetches a DTD. */
-export function parseXml(source: string, normalise: Normalise): DomNode {
-  const document = new DomDocument(false);
+export function parseXml(source: string, syntax: 'xml' | 'doctree', normalise: Normalise): DomNode {
+  const document = new DomDocument(syntax);
   document.markup = () => source;
-  const top = { node: document as DomNode, namespaces: new Map(document.namespaces) as Namespaces, start: 0 };
-  const open: (typeof top)[] = [];
-  const current = (): typeof top => open.at(-1) ?? top;
-  const parser = new SaxesParser();
-  parser.on('doctype', (doctype) => {
-    for (const [, name = '', double, single] of doctype.matchAll(ENTITY_DECLARATION)) {
-      parser.ENTITIES[name] = double ?? single ?? '';
-    }
-  });
+  let current: DomNode = document;
+  const starts: number[] = [];
+  const parser = new SaxesParser({ xmlns: true });
+  parser.on('doctype', (doctype) => Object.assign(parser.ENTITIES, entitiesOf(doctype)));
   parser.on('opentag', (tag) => {
-    const written = Object.entries(tag.attributes);
-    const namespaces = withDeclarations(current().namespaces, written);
-    const attributes = written.filter(([name]) => !isDeclaration(name));
-    const values = attributes.map(([name, value]): Attribute => [name, normalise(value)]);
-    const node = addElement(tag.name, values, current().node, namespaces);
-    for (const [prefix, uri] of namespaces) if (!document.namespaces.has(prefix)) document.namespaces.set(prefix, uri);
-    open.push({ node, namespaces, start: source.lastIndexOf('<', parser.position - 1) });
+    current = addXmlElement(tag, current, normalise);
+    starts.push(source.lastIndexOf('<', parser.position - 1));
   });
   parser.on('closetag', () => {
-    const [{ node, start }, end] = [open.pop() ?? top, parser.position];
-    node.markup = () => source.slice(start, end);
+    const [start, end] = [starts.pop(), parser.position];
+    current.markup = () => source.slice(start, end);
+    current = current.parentNode ?? document;
   });
-  parser.on('text', (text) => addText(normalise(text), current().node));
-  parser.on('cdata', (text) => addText(normalise(text), current().node));
-  parser.on('comment', (text) => addComment(normalise(text), current().node));
-  parser.on('processinginstruction', ({ target, body }) => {
-    new DomNode(INSTRUCTION, target, normalise(body), current().node);
-  });
+  parser.on('text', (text) => addText(normalise(text), current));
+  parser.on('cdata', (text) => addText(normalise(text), current));
+  parser.on('comment', (text) => addComment(normalise(text), current));
+  parser.on('processinginstruction', ({ target, body }) => new DomNode(INSTRUCTION, target, normalise(body), current));
   parser.write(source).close();
   return document;
 }
 
-function isDeclaration(name: string): boolean {
-  return name === 'xmlns' || name.startsWith('xmlns:');
+/** The entities of plain text that a doctype declares. */
+function entitiesOf(doctype: string): Record<string, string> {
+  const declarations = [...doctype.matchAll(ENTITY_DECLARATION)];
+  return Object.fromEntries(declarations.map(([, name = '', double, single]) => [name, double ?? single ?? '']));
 }
 
-function withDeclarations(outer: Namespaces, attributes: readonly Attribute[]): Namespaces {
-  const declared = attributes.filter(([name]) => isDeclaration(name));
-  if (declared.length === 0) return outer;
-  return new Map([...outer, ...declared.map(([name, uri]): Attribute => [name.slice('xmlns:'.length), uri])]);
-}
-
-function addElement(name: string, attributes: readonly Attribute[], parent: DomNode, namespaces: Namespaces): DomNode {
-  const element = new DomNode(ELEMENT, name, '', parent);
-  element.namespaceURI = namespaceOf(element, namespaces);
-  for (const [attributeName, value] of attributes) {
-    const attribute = new DomNode(ATTRIBUTE, attributeName, value, element);
-    if (attribute.prefix !== '') attribute.namespaceURI = namespaceOf(attribute, namespaces);
+function addXmlElement(tag: SaxesTagNS, parent: DomNode, normalise: Normalise): DomNode {
+  const { namespaces } = parent.ownerDocument;
+  for (const [prefix, uri] of Object.entries(tag.ns)) if (!namespaces.has(prefix)) namespaces.set(prefix, uri);
+  const element = new DomNode(ELEMENT, tag.name, '', parent);
+  element.namespaceURI = tag.uri;
+  for (const { name, value, uri } of Object.values(tag.attributes)) {
+    if (uri !== XMLNS) new DomNode(ATTRIBUTE, name, normalise(value), element).namespaceURI = uri;
   }
   return element;
-}
-
-/** HTML and doctrees use prefixes that they never declare, as in `py:module`. Such a prefix is its own namespace. */
-function namespaceOf({ prefix, ownerDocument }: DomNode, namespaces: Namespaces): string | null {
-  if (prefix !== '' && !ownerDocument.namespaces.has(prefix)) {
-    ownerDocument.namespaces.set(prefix, namespaces.get(prefix) ?? prefix);
-  }
-  return namespaces.get(prefix) ?? (prefix || null);
 }
 
 /** To XPath, text and the CDATA sections beside it are one node. */

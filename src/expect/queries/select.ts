@@ -7,32 +7,48 @@ import { selectionOf, type Selection, type Subject } from '../subject.js';
 import type { DomNode } from './dom.js';
 import type { Language } from './libraries.js';
 
-/** The forms that each subject has been parsed into. */
-const parsed = new WeakMap<Subject, { html?: DomNode; xml?: DomNode; json?: Json }>();
+/** The forms that a subject has been parsed into. */
+interface Forms {
+  html?: DomNode;
+  xml?: DomNode;
+  json?: Json;
+}
+
+const parsed = new WeakMap<Subject, Forms>();
 
 /** Runs a query on a document, or from a node that another query found. */
 export function select(language: Language, query: string, subject: Subject, scope: Scope): Selection {
   if (subject.files) throw new Error('a query needs a file, and this is a folder; use a glob such as `*.html`');
-  if (language === 'json') return nodes(scope.libraries('json').select(query, jsonOf(subject, scope)), jsonSubject);
+  if (language === 'json') {
+    return selectionOf('node', scope.libraries('json').select(query, jsonOf(subject, scope)).map(jsonSubject));
+  }
   const context = subject.node?.isElement ? subject.node : documentOf(language, subject, scope);
   const found = scope.libraries(language).select(query, context);
-  if (Array.isArray(found)) return nodes(found, (node) => ({ text: node.text(), node, trimmed: true }));
+  if (Array.isArray(found)) return selectionOf('node', found.map(nodeSubject));
   return { ...selectionOf('value', [{ text: found.text, trimmed: true }]), truth: found.truth };
 }
 
-function nodes<T>(found: readonly T[], subjectOf: (node: T) => Subject): Selection {
-  const members = found.map((node) => {
-    let subject: Subject | undefined;
-    return { load: () => (subject ??= subjectOf(node)) };
-  });
-  return { noun: 'node', members };
+// A query may only be counting, so texts are made when they are asked for.
+function nodeSubject(node: DomNode): Subject {
+  return {
+    node,
+    trimmed: true,
+    get text() {
+      return node.text();
+    },
+  };
 }
 
 function jsonSubject(json: Json): Subject {
-  return { text: typeof json === 'string' ? json : JSON.stringify(json, null, 2), json };
+  return {
+    json,
+    get text() {
+      return typeof json === 'string' ? json : JSON.stringify(json, null, 2);
+    },
+  };
 }
 
-function formsOf(subject: Subject): NonNullable<ReturnType<typeof parsed.get>> {
+function formsOf(subject: Subject): Forms {
   const forms = parsed.get(subject) ?? {};
   parsed.set(subject, forms);
   return forms;
@@ -42,7 +58,8 @@ function documentOf(language: 'css' | 'xpath', subject: Subject, { libraries, no
   const syntax = subject.syntax ?? (language === 'css' ? 'html' : 'xml');
   const { parseHtml, parseXml } = libraries('markup');
   if (syntax === 'html') return (formsOf(subject).html ??= parseHtml(subject.source ?? subject.text, normalise));
-  return (formsOf(subject).xml ??= parseStrictly('well-formed XML', subject, (source) => parseXml(source, normalise)));
+  const parse = (source: string): DomNode => parseXml(source, syntax, normalise);
+  return (formsOf(subject).xml ??= parseStrictly('well-formed XML', subject, parse));
 }
 
 function jsonOf(subject: Subject, { normalise }: Scope): Json {

@@ -36,16 +36,21 @@ export function validate(query: string): void {
 /** The nodes that a query selects, or the value that it computes. */
 export function select(query: string, context: DomNode): DomNode[] | { text: string; truth: boolean } {
   const parsed = parse(query);
-  const { namespaces, isHtml, documentElement } = context.ownerDocument;
+  const document = context.ownerDocument;
   const resolve = (prefix: string): string => {
-    const namespace = namespaces.get(prefix);
+    const namespace = document.namespaceOf(prefix);
     if (namespace === undefined) throw new Error(`the document does not declare the prefix \`${prefix}\``);
     return namespace;
   };
   const from = (node: DomNode): Value =>
-    parsed.evaluate({ node, namespaces: resolve, isHtml, allowAnyNamespaceForNoPrefix: true });
+    parsed.evaluate({
+      node,
+      namespaces: resolve,
+      isHtml: document.syntax === 'html',
+      allowAnyNamespaceForNoPrefix: true,
+    });
   // A relative path starts at the root element, as in lxml; or else at the document, as in browsers.
-  const start = context.isElement ? context : (documentElement ?? context);
+  const start = context.isElement ? context : (document.documentElement ?? context);
   const value = from(start);
   const nodes = value.toArray?.();
   if (!nodes) return { text: value.stringValue(), truth: value.booleanValue() };
@@ -55,19 +60,20 @@ export function select(query: string, context: DomNode): DomNode[] | { text: str
 function parse(query: string): Query {
   if (query.trim() === '') throw new SyntaxError('it is empty');
   const parsed = engine.parse(query);
-  checkParts(parsed.expression);
+  checkParts(parsed.expression, parsed);
   return parsed;
 }
 
-/** The engine notices a bad call only when it gets to it, which in a predicate may be never. */
-function checkParts(part: unknown): void {
+/** The engine notices a bad call only when it gets to it, which in a predicate may be never. So each is tried alone. */
+function checkParts(part: unknown, whole: Query): void {
   if (typeof part !== 'object' || part === null) return;
-  Object.values(part).forEach(checkParts);
+  for (const inner of Object.values(part)) checkParts(inner, whole);
+  if (part instanceof engine.Step && part.axis < 0) throw new SyntaxError('it names an unknown axis');
   if (part instanceof engine.Step && part.axis === engine.Step.NAMESPACE) {
     throw new SyntaxError('the namespace axis is not supported; use namespace-uri()');
   }
   if (part instanceof engine.FunctionCall || part instanceof engine.VariableReference) {
-    const alone = Object.assign(engine.parse('.'), { expression: new engine.XPath(part) });
-    alone.evaluate({ node: new DomNode(ELEMENT, 'root', '', new DomDocument(false)), namespaces: (prefix) => prefix });
+    const alone = Object.create(whole, { expression: { value: new engine.XPath(part) } }) as Query;
+    alone.evaluate({ node: new DomNode(ELEMENT, 'root', '', new DomDocument('xml')), namespaces: (prefix) => prefix });
   }
 }

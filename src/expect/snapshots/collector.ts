@@ -24,8 +24,9 @@ export class SnapshotCollector {
   constructor(private readonly options: CheckOptions) {}
 
   add(scope: Scope, value: Tree, pieces: readonly Piece[]): void {
-    const key = JSON.stringify(scope.address);
-    const pending = this.pending.get(key) ?? { scope, name: nameOf(value), pieces: [] };
+    const name = nameOf(value);
+    const key = JSON.stringify([name, scope.address]);
+    const pending = this.pending.get(key) ?? { scope, name, pieces: [] };
     this.pending.set(key, pending);
     pending.pieces.push(pieces);
   }

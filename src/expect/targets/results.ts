@@ -29,12 +29,11 @@ export function selectDoctrees(
   kind: 'doctrees' | 'resolvedDoctrees',
   normalise: Normalise,
 ): Selection {
-  const doctrees = build[kind];
-  if (!doctrees) throw new Error('the build left no doctrees: only a Sphinx build that reads its sources does');
-  const docnames = [...new Set([...(build.docnames ?? []), ...doctrees.keys()])].sort();
+  const { docnames, [kind]: doctrees } = build;
+  if (!docnames) throw new Error('the build left no doctrees: only a Sphinx build that runs to its end does');
   const members = matchGlob(docname, docnames).map((name) => ({
     name: isGlob(docname) ? name : undefined,
-    load: () => doctreeSubject(doctrees.get(name), normalise),
+    load: () => doctreeSubject(doctrees?.get(name), normalise),
   }));
   return { noun: 'document', members, alternatives: () => namesInstead(docname, docnames, 'documents') };
 }
@@ -42,5 +41,5 @@ export function selectDoctrees(
 function doctreeSubject(doctree: Doctree | undefined, normalise: Normalise): Subject {
   if (!doctree) throw new Error('the build did not keep this doctree');
   if ('error' in doctree) throw new Error(doctree.error);
-  return { text: normalise(doctree.text), source: doctree.xml, syntax: 'xml' };
+  return { text: normalise(doctree.text), source: doctree.xml, syntax: 'doctree' };
 }
