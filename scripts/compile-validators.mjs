@@ -3,30 +3,30 @@ import fs from 'node:fs';
 import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 
-const FOR_EDITORS = new Set(['description', 'defaultSnippets', 'patternErrorMessage']);
+const FOR_EDITORS = ['description', 'defaultSnippets', 'patternErrorMessage'];
 
 function readSchema(name) {
-  return JSON.parse(
-    fs.readFileSync(new URL(`../schema/${name}.schema.json`, import.meta.url), 'utf8'),
-    function (key, value) {
-      // A property may itself be called `description`.
-      const isKeyword = typeof value === 'string' || Array.isArray(value);
-      return FOR_EDITORS.has(key) && isKeyword ? undefined : value;
-    },
-  );
+  return JSON.parse(fs.readFileSync(new URL(`../schema/${name}.schema.json`, import.meta.url), 'utf8'), forValidator);
+}
+
+function forValidator(key, value) {
+  // A case has a key called `description`, whose schema must stay.
+  if (FOR_EDITORS.includes(key) && value.$ref === undefined) return undefined;
+  if (!value?.errorMessage || !value.properties) return value;
+  // An error carries only the schema that failed, so each forbidden key needs the message in its own.
+  const refusal = { not: {}, errorMessage: value.errorMessage };
+  return { properties: Object.fromEntries(Object.keys(value.properties).map((name) => [name, refusal])) };
 }
 
 /** A file's top level. Its cases, defaults, tools and fixtures are validated one by one, so that each fails alone. */
 function outline(schema) {
-  const parts = /\{"\$ref":"#\/definitions\/(case|tool|fixture)"\}|"#\/definitions\/defaults"/g;
-  const whole = JSON.stringify({ ...schema, definitions: {} });
-  return JSON.parse(whole.replace(parts, (_, part) => (part ? 'true' : '"parts#/definitions/anything"')));
+  return { ...schema, definitions: { case: true, defaults: true, tool: true, fixture: true } };
 }
 
 export function compileValidators() {
   const spec = readSchema('spec');
   // The planner reports conflicts, under their own codes.
-  const definitions = { ...spec.definitions, conflicts: true, anything: true };
+  const definitions = { ...spec.definitions, conflicts: true };
   const ajv = new Ajv({
     schemas: { parts: { definitions }, spec: outline(spec), config: outline(readSchema('config')) },
     code: { source: true, esm: true },

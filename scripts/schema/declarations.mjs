@@ -1,22 +1,7 @@
 // The keys that the config and a spec file both have.
 import { defaults } from './cases.mjs';
-import {
-  choice,
-  command,
-  define,
-  duration,
-  environment,
-  filledText,
-  flag,
-  given,
-  has,
-  key,
-  lacks,
-  only,
-  refuse,
-  snippet,
-  texts,
-} from './shapes.mjs';
+import { forbid, has, lacks, needOneOf, refuse } from './rules.mjs';
+import { choice, command, define, duration, environment, filledText, flag, key, only, snippet, texts } from './shapes.mjs';
 
 const tool = define('tool', {
   title: 'a mapping with `command` or `module`',
@@ -35,18 +20,9 @@ const tool = define('tool', {
     warnings: key(filledText, 'A regex for the lines of output that are warnings.', '^warning:'),
   }),
   allOf: [
-    refuse(lacks('command', 'module'), 'this tool has nothing to run', 'give it a `command` or a `module`'),
-    given(has('command'), { module: refuse({}, 'a tool has `command` or `module`, not both', 'remove one of them') }),
-    given(
-      { ...has('module'), allOf: [lacks('command')] },
-      {
-        confoverride: refuse(
-          {},
-          'only a `command` takes `confoverride`',
-          'remove it: a module gets `confoverrides` as an argument',
-        ),
-      },
-    ),
+    needOneOf(['command', 'module'], 'this tool has nothing to run', 'give it a `command` or a `module`'),
+    forbid(has('command'), ['module'], 'a tool has `command` or `module`, not both', 'remove one of them'),
+    forbid({ ...lacks('command'), ...has('module') }, ['confoverride'], 'only a `command` takes `confoverride`', 'remove it: a module gets `confoverrides` as an argument'),
   ],
   defaultSnippets: [snippet('command tool', 'Build with a command', { command: '${1:command}' })],
 });
@@ -54,10 +30,7 @@ const tool = define('tool', {
 const FIXTURE_WORK = ['setup', 'service', 'teardown', 'uses'];
 
 function onlyBeside(other, name, remedy) {
-  return given(
-    { ...lacks(other), not: lacks(...FIXTURE_WORK) },
-    { [name]: refuse({}, `\`${name}\` needs a \`${other}\``, remedy) },
-  );
+  return forbid({ ...lacks(other), not: lacks(...FIXTURE_WORK) }, [name], `\`${name}\` needs a \`${other}\``, remedy);
 }
 
 const fixture = define('fixture', {
@@ -90,14 +63,8 @@ const fixture = define('fixture', {
     timeout: key(duration, 'The time to set up or to get ready, and again to tear down.', '2m', '60s'),
   }),
   allOf: [
-    refuse(lacks(...FIXTURE_WORK), 'this fixture does nothing', 'give it a `setup`, `service`, `teardown` or `uses`'),
-    given(has('setup'), {
-      service: refuse(
-        {},
-        'a fixture has `setup` or `service`, not both',
-        'make two fixtures, and let the service use the other',
-      ),
-    }),
+    needOneOf(FIXTURE_WORK, 'this fixture does nothing', 'give it a `setup`, `service`, `teardown` or `uses`'),
+    forbid(has('setup'), ['service'], 'a fixture has `setup` or `service`, not both', 'make two fixtures, and let the service use the other'),
     onlyBeside('service', 'ready', 'remove it, or write `service` for a command that keeps running'),
     onlyBeside('setup', 'format', 'remove it: only the output of `setup` has a format'),
   ],

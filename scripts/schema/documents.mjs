@@ -1,6 +1,7 @@
 import { testCase } from './cases.mjs';
 import { declarations } from './declarations.mjs';
-import { definitions, key, only, refuse } from './shapes.mjs';
+import { refuse } from './rules.mjs';
+import { definitions, key, only } from './shapes.mjs';
 
 const noReference = refuse(
   { type: 'string', pattern: String.raw`\$\{\{` },

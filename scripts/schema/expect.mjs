@@ -1,20 +1,5 @@
-import {
-  define,
-  defineKeys,
-  flag,
-  formed,
-  key,
-  mappingOf,
-  natural,
-  only,
-  onlyOrFromMatrix,
-  ref,
-  refuse,
-  text,
-  textOr,
-  texts,
-  typed,
-} from './shapes.mjs';
+import { refuse } from './rules.mjs';
+import { define, defineKeys, flag, formed, key, mappingOf, natural, only, onlyOrFromMatrix, orListOf, ref, text, textOr, texts, typed } from './shapes.mjs';
 
 const someTexts = { ...texts, minItems: 1 };
 
@@ -55,7 +40,7 @@ const checks = defineKeys('check', {
   matches: key(someTexts, 'This regex, or every one in the list, matches. `^` and `$` match at lines.', '^v\\d+$'),
   not_matches: key(someTexts, 'Neither this regex nor any in the list matches.', '(?i)deprecated'),
   lines: key(
-    { ...someTexts, items: text },
+    { ...someTexts, ...orListOf(text) },
     'These whole lines appear in this order, with others allowed between them. `*` stands for any text.',
     ['reading *', 'done'],
   ),
@@ -109,7 +94,7 @@ function each(matcher) {
 const onlyScrub = define(
   'rule.onlyScrub',
   refuse(
-    { type: 'object', required: ['scrub'], maxProperties: 1 },
+    { type: 'object', required: ['scrub'], ...only({ scrub: true }) },
     'a matcher with only `scrub` checks nothing',
     'add a check such as `equals` or `snapshot`',
   ),
@@ -134,12 +119,12 @@ defineMatcher('eachJsonMatcher', { equals: jsonEquals }, ['array', 'null']);
 const CODES = { minimum: 0, maximum: 255 };
 const exitCode = formed(
   'a number from 0 to 255, a list of them, or nonzero',
-  ['integer', 'array', 'string'],
+  ['array', 'integer', 'string'],
   '^nonzero$',
   {
     ...CODES,
     minItems: 1,
-    items: typed('a number from 0 to 255', ['integer'], CODES),
+    ...orListOf(typed('a number from 0 to 255', ['integer'], CODES)),
   },
 );
 

@@ -51,9 +51,14 @@ export function nullable(shape) {
   return { ...shape, type: [...shape.type, 'null'] };
 }
 
+/** The items of a value that is more often not a list. Editors would complete its key with a `- ` if they saw `items`. */
+export function orListOf(items) {
+  return { allOf: [{ items }] };
+}
+
 export const text = textOr('text', []);
 export const filledText = { ...text, minLength: 1 };
-export const texts = textOr('text or a list of text', ['array'], { minLength: 1, items: filledText });
+export const texts = textOr('text or a list of text', ['array'], { minLength: 1, ...orListOf(filledText) });
 export const flag = typed('true or false', ['boolean']);
 export const natural = typed('a whole number, 0 or more', ['integer'], { minimum: 0 });
 export const condition = { title: 'an expression', type: ['string', 'boolean'], minLength: 1 };
@@ -68,7 +73,7 @@ export const duration = formed(
 export const command = textOr('a shell command or a list of arguments', ['array'], {
   minLength: 1,
   minItems: 1,
-  items: textOr('text or a list of text', ['array'], { items: text }),
+  ...orListOf(textOr('text or a list of text', ['array'], { items: text })),
 });
 
 export const environment = mappingOf('a mapping of variable to text', nullable(text), {
@@ -96,27 +101,7 @@ export function onlyOrFromMatrix(properties) {
   return { ...only(properties), patternProperties: { [String.raw`\$\{\{ *matrix\b`]: true } };
 }
 
-/** Refuses what matches `schema`. The message has two lines: the problem, then its remedy. */
-export function refuse(schema, problem, remedy) {
-  return { not: schema, errorMessage: `${problem}\n${remedy}` };
-}
-
-/** Matches a mapping that has `name`, with a value that matches `value`. */
-export function has(name, value = { not: { type: 'null' } }) {
-  return { type: 'object', required: [name], properties: { [name]: value } };
-}
-
-/** Matches a mapping that has none of `names`. */
-export function lacks(...names) {
-  return { type: 'object', propertyNames: { not: { enum: names } } };
-}
-
-/** Applies `rules`, by key, to a mapping that matches `when`. */
-export function given(when, rules) {
-  return { if: when, then: { properties: rules } };
-}
-
-/** A completion for editors. A text that starts with `^` is inserted as it is, less the `^`. */
+/** A completion for editors. */
 export function snippet(label, description, body) {
   return { label, description, body };
 }

@@ -1,34 +1,18 @@
 import { expectation } from './expect.mjs';
-import {
-  command,
-  condition,
-  define,
-  environment,
-  filledText,
-  flag,
-  given,
-  has,
-  key,
-  lacks,
-  mappingOf,
-  nullable,
-  only,
-  onlyOrFromMatrix,
-  refuse,
-  snippet,
-  text,
-  texts,
-  typed,
-} from './shapes.mjs';
+import { forbid, has, lacks, needOneOf } from './rules.mjs';
+import { command, condition, define, environment, filledText, flag, key, mappingOf, nullable, only, onlyOrFromMatrix, snippet, text, texts, typed } from './shapes.mjs';
 
 export const confoverrides = mappingOf('a mapping of setting to value', true);
+
+// Editors would insert a plain `flag`, with its default, under every `build` that they complete.
+const option = { title: flag.title, allOf: [flag] };
 
 const build = typed('a mapping of build options, or nothing', ['object'], {
   ...onlyOrFromMatrix({
     builder: key(filledText, "The builder for this step, in place of the case's.", 'text'),
     confoverrides: key(confoverrides, "Settings merged over the case's, for this step only.", { language: 'de' }),
-    freshenv: key(flag, "Discards the tool's saved state before this build.", true, false),
-    force_all: key(flag, 'Writes every output again in this build.', true, false),
+    freshenv: key(option, "Discards the tool's saved state before this build.", true, false),
+    force_all: key(option, 'Writes every output again in this build.', true, false),
     tags: key(texts, 'Sphinx tags for this build.', ['draft']),
     filenames: key(texts, 'Builds only these source files, named from `srcdir`.', ['index.rst']),
   }),
@@ -60,23 +44,18 @@ const actions = {
 };
 const ACTIONS = Object.keys(actions);
 
-const secondAction = define(
-  'rule.secondAction',
-  refuse({}, 'a step has only one action', 'start a new step here, with `- `'),
-);
-const onlyBesideRun = define(
-  'rule.onlyBesideRun',
-  refuse({}, 'only a `run` step takes `stdin`, `env` or `cwd`', 'move it beside a `run`, or to the case'),
-);
-const nothingToCheck = refuse({}, 'an edit has no result to check', 'move `expect` beside a `build` or `run`');
-
-function allOf(names, rule) {
-  return Object.fromEntries(names.map((name) => [name, rule]));
-}
-
 function hasActionBut(...names) {
-  return { allOf: [lacks(...names)], not: lacks(...ACTIONS) };
+  return { ...lacks(...names), not: lacks(...ACTIONS) };
 }
+
+const rules = [
+  needOneOf(ACTIONS, 'this step has no action', `give it one of ${ACTIONS.join(', ')}`),
+  ...ACTIONS.slice(0, -1).map((name, index) =>
+    forbid(has(name), ACTIONS.slice(index + 1), `a step has one action, and this one already has \`${name}\``, 'start each action with its own `- `'),
+  ),
+  forbid(hasActionBut('run'), ['stdin', 'env', 'cwd'], 'only a `run` step takes `stdin`, `env` or `cwd`', 'move it beside a `run`, or to the case'),
+  forbid(hasActionBut('build', 'run'), ['expect'], 'an edit has no result to check', 'move `expect` beside a `build` or `run`'),
+];
 
 export const step = define(
   'step',
@@ -89,14 +68,7 @@ export const step = define(
       env: key(environment, "Beside `run`: variables added to the case's. `null` unsets one.", { DEBUG: 1 }),
       cwd: key(filledText, 'Beside `run`: its working folder, from `srcdir`.', 'docs', '.'),
     }),
-    allOf: [
-      refuse(lacks(...ACTIONS), 'this step has no action', `give it one of ${ACTIONS.join(', ')}`),
-      ...ACTIONS.slice(0, -1).map((name, index) =>
-        given(has(name, true), allOf(ACTIONS.slice(index + 1), secondAction)),
-      ),
-      given(hasActionBut('run'), allOf(['stdin', 'env', 'cwd'], onlyBesideRun)),
-      given(hasActionBut('build', 'run'), { expect: nothingToCheck }),
-    ],
+    allOf: rules,
     defaultSnippets: [
       snippet('build step', 'Build, and check the status', {
         build: {},

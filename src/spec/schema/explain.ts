@@ -32,18 +32,16 @@ function followsFromStrayKey(
   error: SchemaError,
   strays: ReadonlyMap<string, ReadonlySet<string | undefined>>,
 ): boolean {
-  const { keyword, params, instancePath, parentSchema } = error;
-  const intended = strays.get(instancePath);
-  if (keyword === 'required') {
-    const isOnlyKey = Object.keys(parentSchema.properties ?? {}).length === 1;
-    return intended !== undefined && (isOnlyKey || intended.has(params.missingProperty));
+  const { params, instancePath, parentSchema } = error;
+  const { errorMessage, properties = {} } = parentSchema;
+  if (params.missingProperty !== undefined) {
+    const intended = strays.get(instancePath);
+    const anyKeyWouldDo = errorMessage !== undefined || Object.keys(properties).length === 1;
+    return intended !== undefined && (anyKeyWouldDo || intended.has(params.missingProperty));
   }
-  if (keyword !== 'not') return false;
-  // A rule about a missing key is on the mapping itself, or on a key that needs it.
+  // A key may be refused for want of another, which is misspelt beside it.
   const besideIt = strays.get(instancePath.slice(0, instancePath.lastIndexOf('/'))) ?? [];
-  return (
-    intended !== undefined || [...besideIt].some((name) => parentSchema.errorMessage?.includes(`needs a \`${name}\``))
-  );
+  return [...besideIt].some((name) => errorMessage?.includes(`\`${name}\``));
 }
 
 function explain(error: SchemaError, site: Site): Diagnostic {
@@ -51,11 +49,11 @@ function explain(error: SchemaError, site: Site): Diagnostic {
   if (params.additionalProperty !== undefined) {
     return unknownKey(siteWithin(site, params.additionalProperty), site, Object.keys(schema.properties ?? {}));
   }
-  if (params.missingProperty !== undefined) return missingKey(site, params.missingProperty);
   if (schema.errorMessage !== undefined) {
     const [message = '', help = ''] = schema.errorMessage.split('\n');
     return problem('schema', headOf(propertyName === undefined ? site : siteWithin(site, propertyName)), message, help);
   }
+  if (params.missingProperty !== undefined) return missingKey(site, params.missingProperty);
   if (propertyName !== undefined) {
     const message = `a key of ${site.subject} must be ${schema.title ?? 'some text'}`;
     return problem('schema', headOf(siteWithin(site, propertyName)), message, 'correct this key, or remove it');
