@@ -39,6 +39,8 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node20.19',
   external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  // The same parser as ES modules, less a debugging switch that reads the environment for every token.
+  alias: { yaml: './node_modules/yaml/browser/index.js' },
   // The bundled CommonJS libraries require Node's own modules.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

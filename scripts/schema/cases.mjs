@@ -1,7 +1,29 @@
 import { conflicts } from './conflicts.mjs';
 import { expectation, scrub } from './expect.mjs';
 import { both, forbid, has, NOT_NULL } from './rules.mjs';
-import { choice, command, condition, define, defineKeys, duration, environment, filledText, flag, formed, key, mappingOf, natural, nullable, only, onlyOrFromMatrix, snippet, text, textOr, texts, typed } from './shapes.mjs';
+import {
+  choice,
+  command,
+  condition,
+  define,
+  defineKeys,
+  duration,
+  environment,
+  filledText,
+  flag,
+  formed,
+  key,
+  mappingOf,
+  natural,
+  nullable,
+  only,
+  onlyOrFromMatrix,
+  snippet,
+  text,
+  textOr,
+  texts,
+  typed,
+} from './shapes.mjs';
 import { confoverrides, step } from './steps.mjs';
 
 const fileContent = define(
@@ -115,7 +137,12 @@ const markers = defineKeys('case', {
 
 const runOrSteps = define(
   'rule.runOrSteps',
-  forbid(both(has('run', NOT_NULL), has('steps', NOT_NULL)), ['steps'], 'a case has `run` or `steps`, not both', 'move the `run` into `steps`'),
+  forbid(
+    both(has('run', NOT_NULL), has('steps', NOT_NULL)),
+    ['steps'],
+    'a case has `run` or `steps`, not both',
+    'move the `run` into `steps`',
+  ),
 );
 
 const name = formed('one line of text', ['string', 'number', 'boolean'], String.raw`^[^\n]*\S[^\n]*$`);

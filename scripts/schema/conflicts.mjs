@@ -46,7 +46,10 @@ export const conflicts = define('conflicts', {
       if: { anyOf: [has('shared_result', NOT_NULL), has('isolation', { enum: ['minimal', false] })] },
       then: {
         patternProperties: { '^steps$': sharedSteps },
-        allOf: [freshStart, whenShared('srcdir-shared', has('srcdir', NOT_NULL), ['srcdir'], 'a writable `srcdir` cannot be used')],
+        allOf: [
+          freshStart,
+          whenShared('srcdir-shared', has('srcdir', NOT_NULL), ['srcdir'], 'a writable `srcdir` cannot be used'),
+        ],
       },
     },
     forbid(

@@ -1,7 +1,19 @@
 // The keys that the config and a spec file both have.
 import { defaults } from './cases.mjs';
 import { forbid, has, lacks, needOneOf, refuse } from './rules.mjs';
-import { choice, command, define, duration, environment, filledText, flag, key, only, snippet, texts } from './shapes.mjs';
+import {
+  choice,
+  command,
+  define,
+  duration,
+  environment,
+  filledText,
+  flag,
+  key,
+  only,
+  snippet,
+  texts,
+} from './shapes.mjs';
 
 const tool = define('tool', {
   title: 'a mapping with `command` or `module`',
@@ -22,7 +34,12 @@ const tool = define('tool', {
   allOf: [
     needOneOf(['command', 'module'], 'this tool has nothing to run', 'give it a `command` or a `module`'),
     forbid(has('command'), ['module'], 'a tool has `command` or `module`, not both', 'remove one of them'),
-    forbid({ ...lacks('command'), ...has('module') }, ['confoverride'], 'only a `command` takes `confoverride`', 'remove it: a module gets `confoverrides` as an argument'),
+    forbid(
+      { ...lacks('command'), ...has('module') },
+      ['confoverride'],
+      'only a `command` takes `confoverride`',
+      'remove it: a module gets `confoverrides` as an argument',
+    ),
   ],
   defaultSnippets: [snippet('command tool', 'Build with a command', { command: '${1:command}' })],
 });
@@ -64,7 +81,12 @@ const fixture = define('fixture', {
   }),
   allOf: [
     needOneOf(FIXTURE_WORK, 'this fixture does nothing', 'give it a `setup`, `service`, `teardown` or `uses`'),
-    forbid(has('setup'), ['service'], 'a fixture has `setup` or `service`, not both', 'make two fixtures, and let the service use the other'),
+    forbid(
+      has('setup'),
+      ['service'],
+      'a fixture has `setup` or `service`, not both',
+      'make two fixtures, and let the service use the other',
+    ),
     onlyBeside('service', 'ready', 'remove it, or write `service` for a command that keeps running'),
     onlyBeside('setup', 'format', 'remove it: only the output of `setup` has a format'),
   ],

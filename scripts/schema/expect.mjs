@@ -1,5 +1,21 @@
 import { refuse } from './rules.mjs';
-import { define, defineKeys, flag, formed, key, mappingOf, natural, only, onlyOrFromMatrix, orListOf, ref, text, textOr, texts, typed } from './shapes.mjs';
+import {
+  define,
+  defineKeys,
+  flag,
+  formed,
+  key,
+  mappingOf,
+  natural,
+  only,
+  onlyOrFromMatrix,
+  orListOf,
+  ref,
+  text,
+  textOr,
+  texts,
+  typed,
+} from './shapes.mjs';
 
 const someTexts = { ...texts, minItems: 1 };
 

@@ -1,6 +1,22 @@
 import { expectation } from './expect.mjs';
 import { forbid, has, lacks, needOneOf } from './rules.mjs';
-import { command, condition, define, environment, filledText, flag, key, mappingOf, nullable, only, onlyOrFromMatrix, snippet, text, texts, typed } from './shapes.mjs';
+import {
+  command,
+  condition,
+  define,
+  environment,
+  filledText,
+  flag,
+  key,
+  mappingOf,
+  nullable,
+  only,
+  onlyOrFromMatrix,
+  snippet,
+  text,
+  texts,
+  typed,
+} from './shapes.mjs';
 
 export const confoverrides = mappingOf('a mapping of setting to value', true);
 
@@ -51,10 +67,25 @@ function hasActionBut(...names) {
 const rules = [
   needOneOf(ACTIONS, 'this step has no action', `give it one of ${ACTIONS.join(', ')}`),
   ...ACTIONS.slice(0, -1).map((name, index) =>
-    forbid(has(name), ACTIONS.slice(index + 1), `a step has one action, and this one already has \`${name}\``, 'start each action with its own `- `'),
+    forbid(
+      has(name),
+      ACTIONS.slice(index + 1),
+      `a step has one action, and this one already has \`${name}\``,
+      'start each action with its own `- `',
+    ),
   ),
-  forbid(hasActionBut('run'), ['stdin', 'env', 'cwd'], 'only a `run` step takes `stdin`, `env` or `cwd`', 'move it beside a `run`, or to the case'),
-  forbid(hasActionBut('build', 'run'), ['expect'], 'an edit has no result to check', 'move `expect` beside a `build` or `run`'),
+  forbid(
+    hasActionBut('run'),
+    ['stdin', 'env', 'cwd'],
+    'only a `run` step takes `stdin`, `env` or `cwd`',
+    'move it beside a `run`, or to the case',
+  ),
+  forbid(
+    hasActionBut('build', 'run'),
+    ['expect'],
+    'an edit has no result to check',
+    'move `expect` beside a `build` or `run`',
+  ),
 ];
 
 export const step = define(

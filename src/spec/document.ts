@@ -1,10 +1,13 @@
 import { hasErrors, type Diagnostic } from './diagnostic.js';
 import { lossyScalarsOfCase } from './lossy.js';
 import type { Declarations, Definition } from './project.js';
+import { intendedKey } from './schema/unknown-key.js';
 import { readSource } from './source.js';
-import { entriesOf, valueOf, type Mapping, type Tree } from './tree.js';
+import { entriesOf, isNull, valueOf, type Mapping, type Tree } from './tree.js';
 import { onePerPlace, validateAs, type Kind } from './validate.js';
 import { parseYaml } from './yaml/parse.js';
+
+const SECTIONS = ['defaults', 'tools', 'fixtures'];
 
 /** One spec file or config, which gathers its problems as its parts are taken from it. */
 export class Document {
@@ -49,11 +52,10 @@ export class Document {
   }
 
   declarations(kind: 'spec' | 'config'): Declarations {
-    // A misspelt or malformed section would make every use of what it declares a second error.
-    const isMisshapen = this.tree !== undefined && !this.accept(kind, this.tree);
+    const isMisshapen = this.tree !== undefined && !this.accept(kind, this.tree) && hidesDeclarations(this.tree, kind);
     const written = valueOf(this.tree, 'defaults');
     const defaults = written && this.accept('defaults', written);
-    const hasBadDefaults = written !== undefined && !defaults && !(written.kind === 'scalar' && written.value === null);
+    const hasBadDefaults = written !== undefined && !defaults && !isNull(written);
     return {
       file: this.file,
       defaults,
@@ -69,4 +71,14 @@ export class Document {
       body: this.accept(kind, value),
     }));
   }
+}
+
+/** With a section misspelt or malformed, every use of what it was meant to declare would be a second error. */
+function hidesDeclarations(tree: Tree, kind: 'spec' | 'config'): boolean {
+  if (kind === 'config' || tree.kind !== 'mapping') return true;
+  return tree.entries.some(({ key, value }) =>
+    SECTIONS.includes(key.text)
+      ? value.kind !== 'mapping' && !isNull(value)
+      : intendedKey(key.text, SECTIONS) !== undefined,
+  );
 }

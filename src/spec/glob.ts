@@ -7,6 +7,8 @@ import { fromRoot } from './root.js';
 
 type OnUnreadable = (folder: string, error: unknown) => void;
 
+// After a dot, alone or as one of `{a,b}` or `@(a|b)`, and not in the name of a folder.
+const EXTENSION = /(?<=\.(?:@?[{(](?:\w+[,|])*)?)(?:ya?ml|json)\b(?![^,]*\/)/gi;
 const NEVER_SPECS = ['**/__snapshots__/**', '**/node_modules/**'];
 
 /** The files and folders that match, from the root with `/`, sorted by code unit. */
@@ -23,9 +25,7 @@ export function findSpecFiles(root: string, patterns: readonly string[], onUnrea
 
 function anyCaseExtension(pattern: string): string {
   const eitherCase = (letter: string): string => `[${letter.toLowerCase()}${letter.toUpperCase()}]`;
-  return pattern.replace(/(?<=\.(?:@?[{(](?:\w+[,|])*)?)[a-z]+(?=[^/.]*$|,[^/]*$)/gi, (extension) =>
-    extension.replace(/./g, eitherCase),
-  );
+  return pattern.replace(EXTENSION, (extension) => extension.replace(/./g, eitherCase));
 }
 
 function isFolder(file: string): boolean {

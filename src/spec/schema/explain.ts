@@ -7,10 +7,13 @@ import { emptyValue, wrongValue } from './wrong-value.js';
 
 // These only repeat that something inside them failed.
 const WRAPPERS = new Set(['if', 'propertyNames']);
+// Nested aliases can repeat one mistake a million times within one case.
+const MOST_ERRORS = 1000;
 const EMPTINESS = new Set(['minItems', 'minLength', 'minProperties']);
 
 /** Turns the validator's errors into diagnostics, leaving out those that only follow from a misspelt key. */
-export function explainErrors(kind: string, tree: Tree, errors: readonly SchemaError[]): Diagnostic[] {
+export function explainErrors(kind: string, tree: Tree, all: readonly SchemaError[]): Diagnostic[] {
+  const errors = all.slice(0, MOST_ERRORS);
   const strays = strayKeysByMapping(errors);
   return errors
     .filter((error) => !WRAPPERS.has(error.keyword) && !followsFromStrayKey(error, strays))

@@ -1,5 +1,6 @@
 import { nearest, suggest } from '../../common/suggest.js';
 import { problem, type Diagnostic } from '../diagnostic.js';
+import { entryOf } from '../tree.js';
 import { headOf, type Site } from './site.js';
 
 /** For each key, the names that it has in pytest, Sphinx, CI files and other test tools. */
@@ -86,8 +87,10 @@ export function intendedKey(name: string, known: readonly string[]): string | un
 export function unknownKey(stray: Site, mapping: Site, known: readonly string[]): Diagnostic {
   const name = stray.key?.text ?? '';
   const isTopLevel = mapping.path.length === 1 && ['spec', 'config'].includes(mapping.path[0] ?? '');
+  // At the top, a name that is merely like one that is already there is more likely a home for anchors.
+  const candidates = isTopLevel ? known.filter((key) => !entryOf(mapping.value, key)) : known;
   const otherwise = isTopLevel ? 'start its name with `x-` to keep it for anchors' : 'remove it';
-  const help = specificRemedy(name, stray, known) ?? suggest(name, known, otherwise);
+  const help = specificRemedy(name, stray, known) ?? suggest(name, candidates, otherwise);
   return problem('schema', headOf(stray), `unknown key \`${name}\` in ${mapping.subject}`, help);
 }
 

@@ -6,6 +6,11 @@ import { hasNoValue } from './empty-checks.js';
 import { headOf, type Site } from './site.js';
 
 const LONGEST_QUOTE = 40;
+const PYTEST_SCOPES = new Map([
+  ['session', 'suite'],
+  ['module', 'file'],
+  ['function', 'case'],
+]);
 
 export function emptyValue(site: Site, schema: SchemaNotes): Diagnostic {
   const message = `${site.subject} is empty${isCheck(site) ? ', so it checks nothing' : ''}`;
@@ -67,7 +72,8 @@ function scalarRemedy({ value, text, bare }: Scalar, schema: SchemaNotes): strin
     if (/^(n|no|off|false)$/i.test(text)) return 'write `false`, with no quotes';
   }
   if (!bare && allows(schema, 'integer') && /^\d+$/.test(text)) return `write ${text} with no quotes`;
-  const close = nearest(text, schema.enum?.filter((one) => typeof one === 'string') ?? []);
+  const choices = schema.enum?.filter((one) => typeof one === 'string') ?? [];
+  const close = nearest(PYTEST_SCOPES.get(text) ?? text, choices);
   if (close !== undefined) return `did you mean \`${close}\`?`;
   if (allows(schema, 'object') && /^[\w-]+:\S/.test(text)) return 'put a space after the colon';
   const word = Object.keys(schema.properties ?? {}).find((name) => name === text);
@@ -79,7 +85,7 @@ function byExample({ key }: Site, { examples }: SchemaNotes): string | undefined
 }
 
 /** A value as YAML on one line. */
-export function flowYaml(value: unknown): string {
+function flowYaml(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(flowYaml).join(', ')}]`;
   if (typeof value !== 'object' || value === null) {
     return typeof value === 'string' && /^\w[\w ./-]*$/.test(value) ? value : JSON.stringify(value);

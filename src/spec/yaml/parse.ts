@@ -1,9 +1,10 @@
 import { Composer, isScalar, Lexer, Parser, type CST, type Document } from 'yaml';
 import type { Diagnostic } from '../diagnostic.js';
 import type { Tree } from '../tree.js';
-import { MOST_NESTING, tooDeep } from './limits.js';
-import { refuseOddSpaces, syntaxFault } from './mistakes.js';
+import { MOST_NESTING, refuseFloods, tooDeep } from './limits.js';
+import { refuseOddSpaces } from './odd-spaces.js';
 import { SourceText, Unreadable } from './source-text.js';
+import { syntaxFault } from './syntax-faults.js';
 import { TreeBuilder } from './tree-builder.js';
 
 // Merges and duplicate keys are left to TreeBuilder, which keeps their places and takes linear time.
@@ -20,6 +21,7 @@ export interface Parsed {
 export function parseYaml(file: string, text: string): Parsed {
   const source = new SourceText(file, text);
   try {
+    refuseFloods(source);
     refuseOddSpaces(source);
     const contents = onlyDocument(source)?.contents;
     if (!contents) return { diagnostics: [] };

@@ -1,4 +1,13 @@
-import { isAlias, isMap, isScalar, type Alias, type ParsedNode, type Scalar as YamlScalar, type YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  type Alias,
+  type ParsedNode,
+  type Scalar as YamlScalar,
+  type YAMLMap,
+} from 'yaml';
 import { suggest } from '../../common/suggest.js';
 import { problem, type Diagnostic } from '../diagnostic.js';
 import { stringScalar } from '../references.js';
@@ -97,8 +106,8 @@ export class TreeBuilder {
   }
 
   private merged(key: Scalar, node: ParsedNode | null, depth: number): readonly Mapping[] {
-    // The merged entries end up in this mapping, not one level further in.
-    const value = this.valueBeside(key, node, depth - 1);
+    // The merged entries end up in this mapping, not further in.
+    const value = this.valueBeside(key, node, depth - (isSeq(node) ? 2 : 1));
     const sources = value.kind === 'list' ? value.items : [value];
     if (sources.every((source) => source.kind === 'mapping')) return sources;
     throw fault(
