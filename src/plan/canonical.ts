@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto';
+import { compareText } from '../common/text.js';
+import { isResolved, referencePath } from '../spec/references.js';
+import type { Part, Scalar, Tree } from '../spec/tree.js';
+
+/**
+ * What makes two values equal.
+ * - `text`: how they read, so `1` equals `"1"`.
+ * - `typed`: their types too.
+ * - `code`: also which parts came from references, which a shell treats as data.
+ */
+export type Likeness = 'text' | 'typed' | 'code';
+
+/** Stands in for a fixture's name, so that fixtures are compared by what they are. */
+export type FixtureIdentity = (name: string) => string;
+
+/** A text that is equal for equal trees, whatever the order of their keys. */
+export function canonical(tree: Tree | undefined, likeness: Likeness, identify: FixtureIdentity = String): string {
+  const ofPart = (part: Part): string => {
+    if (typeof part === 'string') return JSON.stringify(part);
+    if (part.value) return `(${of(part.value)})`;
+    const [head, name = '', ...rest] = referencePath(part.reference) ?? [];
+    return `$${JSON.stringify(head === 'fixtures' ? [identify(name), ...rest] : part.reference)}`;
+  };
+  const ofScalar = (value: Scalar): string => {
+    if (value.value === null) return 'null';
+    if (value.parts && (likeness === 'code' || !isResolved(value))) return value.parts.map(ofPart).join('+');
+    return likeness === 'text' || typeof value.value === 'string' ? JSON.stringify(value.text) : value.text;
+  };
+  const of = (value: Tree): string => {
+    if (value.kind === 'scalar') return ofScalar(value);
+    if (value.kind === 'list') return `[${value.items.map(of).join()}]`;
+    const entries = value.entries.map(({ key, value: item }) => `${ofScalar(key)}:${of(item)}`);
+    return `{${entries.sort(compareText).join()}}`;
+  };
+  // No value, and an empty one, mean the same for every marker.
+  return tree ? of(tree).replace(/^(\{\}|\[\])$/, '') : '';
+}
+
+export function hash(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}

@@ -1,0 +1,63 @@
+import { remember } from '../common/collections.js';
+import type { Mapping } from '../spec/tree.js';
+import type { Project } from '../spec/project.js';
+import { canonical, hash } from './canonical.js';
+import { caseEstimate, sharedEstimate } from './estimates.js';
+import type { PlacedCase, Plan, Sandbox } from './model.js';
+import { ownSandbox } from './place.js';
+import { selectCases, type Selection } from './select.js';
+import { casesOfShard, type ShardItem, type Timings } from './shards.js';
+import type { Suite } from './suite.js';
+
+export interface PlanOptions extends Selection {
+  readonly shard?: Plan['shard'];
+  readonly timings?: Timings;
+  /** `--isolation always`. */
+  readonly isolateAll?: boolean;
+}
+
+/** What one run does, out of a suite that has no errors. */
+export function makePlan(suite: Suite, options: PlanOptions = {}): Plan {
+  const { shard = null, timings, isolateAll = false, targets = [], keywords = [], marks, lastFailed } = options;
+  const chosen = selectCases(suite, options);
+  const selected = isolateAll ? chosen.map(isolate) : chosen;
+  const ofShard = shard && casesOfShard(shardItems(selected), shard, timings);
+  const cases = ofShard ? selected.filter(({ id }) => ofShard.has(id)) : selected;
+  const whole = !shard && !lastFailed && marks === undefined && targets.length + keywords.length === 0;
+  return { root: suite.root, selected, cases, shard, whole };
+}
+
+function isolate(testCase: PlacedCase): PlacedCase {
+  if (testCase.isolation !== 'minimal' && testCase.isolation !== 'shared_result') return testCase;
+  return { ...testCase, isolation: 'always', reason: 'asked for by --isolation', sandbox: ownSandbox(testCase) };
+}
+
+function shardItems(cases: readonly PlacedCase[]): ShardItem[] {
+  const firsts = new Map<Sandbox, string>();
+  return cases.map((testCase) => {
+    const { id, needs, sandbox } = testCase;
+    const first = sandbox.sharing === 'private' ? id : remember(firsts, sandbox, () => id);
+    const sharedMs = sharedEstimate(testCase);
+    return {
+      id,
+      ties: first === id ? needs : [...needs, first],
+      estimateMs: caseEstimate(testCase),
+      sharedBuild: sharedMs > 0 ? { key: sandbox.key, estimateMs: sharedMs } : undefined,
+    };
+  });
+}
+
+/** Equal for shards of one selection of the same specs, in any checkout and on any machine. */
+export function planDigest({ selected }: Plan, project: Project): string {
+  const digests = new Map<Mapping, string>();
+  const cases = selected.map(({ id, written }) => {
+    // `--timeout` and `--retries` may differ between shards.
+    const entries = written.entries.filter(({ key }) => key.text !== 'timeout' && key.text !== 'retries');
+    return id + remember(digests, written, () => hash(canonical({ ...written, entries }, 'code')));
+  });
+  const files = new Set(selected.map(({ file }) => file));
+  const definitions = [project.config, ...project.files.filter(({ file }) => files.has(file))]
+    .flatMap(({ tools, fixtures }) => [...tools, ...fixtures])
+    .map(({ name, body }) => name.text + canonical(body, 'code'));
+  return hash(JSON.stringify([cases, definitions]));
+}

@@ -1,0 +1,87 @@
+import { groupBy } from '../../common/collections.js';
+import { problem } from '../../spec/diagnostic.js';
+import { entryOf, type Place } from '../../spec/tree.js';
+import { buildInputs } from '../inputs.js';
+import { isBuild, type PlacedCase } from '../model.js';
+import { textAt } from '../values.js';
+import { party, type SuiteRule } from './rule.js';
+
+// Rules about how cases relate, other than through a srcdir.
+
+export const idsAreUnique: SuiteRule = function* ({ cases, byId }) {
+  const twins = byId.size < cases.length ? groupBy(cases, ({ id, partial }) => (partial ? undefined : id)) : [];
+  for (const [id, [first, ...repeats]] of twins) {
+    for (const repeat of repeats) {
+      const sameCase = repeat.own === first.own && entryOf(repeat.written, 'matrix');
+      const at = sameCase ? sameCase.key.at : party(repeat, 'name').at;
+      const help = sameCase ? 'remove the repeated value, or give each row its own `id`' : 'give each its own name';
+      const notes = [{ message: 'the first is at', at: first.at }];
+      yield problem('duplicate-case', at, `two cases have the id ${id}`, help, notes);
+    }
+  }
+};
+
+/** Two cases of one name cannot be told apart by `needs`, even if a matrix keeps their ids apart. */
+export const namesAreUnique: SuiteRule = function* ({ cases }) {
+  const firsts = new Map<string, PlacedCase>();
+  for (const testCase of cases) {
+    const first = firsts.get(testCase.family) ?? testCase;
+    firsts.set(testCase.family, first);
+    const reportedById = first.id === testCase.id && !first.partial && !testCase.partial;
+    if (first.own === testCase.own || reportedById || testCase.family.includes('${{')) continue;
+    const notes = [{ message: 'the first is at', at: first.at }];
+    const message = `two cases have the id ${testCase.family}`;
+    yield problem('duplicate-case', party(testCase, 'name').at, message, 'give each its own name', notes);
+  }
+};
+
+const MOST_NOTES = 10;
+
+export const needsHaveNoCycle: SuiteRule = function* ({ cycles }) {
+  for (const cycle of cycles) {
+    const [first, ...others] = cycle.slice(0, -1) as [PlacedCase, ...PlacedCase[]];
+    const message = `cases need each other in a circle: ${cycle.map(({ id }) => id).join(' -> ')}`;
+    const notes = others
+      .slice(0, MOST_NOTES)
+      .map((one) => ({ message: `${one.id} goes on at`, at: party(one, 'needs').at }));
+    yield problem('cycle', party(first, 'needs').at, message, 'remove one of these `needs`', notes);
+  }
+};
+
+export const sharedResultsAgree: SuiteRule = function* ({ cases }) {
+  const named = groupBy(cases, ({ isolation, partial, sandbox }) =>
+    isolation === 'shared_result' && !partial ? `${sandbox.sharing} ${sandbox.name}` : undefined,
+  );
+  for (const [first, ...others] of named.values()) {
+    const agreed = inputsOf(first);
+    const compared = new Set([first.sandbox]);
+    for (const other of others) {
+      const inputs = compared.has(other.sandbox) ? agreed : inputsOf(other);
+      const differing = Object.keys(inputs).filter((key) => !REPORTED_APART.has(key) && inputs[key] !== agreed[key]);
+      const [key] = differing;
+      if (key === undefined) {
+        compared.add(other.sandbox);
+        continue;
+      }
+      const name = textAt(first.markers, 'shared_result');
+      const keys = differing.map((one) => `\`${one}\``).join(', ');
+      const message = `${other.id} and ${first.id} name the result "${name}" but differ in ${keys}`;
+      const help = 'make them equal, through `defaults` or an anchor, or give each its own `shared_result`';
+      const notes = [{ message: `${first.id} has its own at`, at: inputPlace(first, key) }];
+      yield problem('shared-mismatch', inputPlace(other, key), message, help, notes);
+    }
+  }
+};
+
+// Each builder has a sandbox of its own, and the other two may not be set at all.
+const REPORTED_APART = new Set(['builder', 'freshenv', 'force_all']);
+
+function inputsOf(testCase: PlacedCase): ReturnType<typeof buildInputs> {
+  return buildInputs(testCase, testCase.work.steps.filter(isBuild).slice(0, 1), 'definition');
+}
+
+/** Where a case itself sets a build input; failing that, where the case starts. */
+function inputPlace(testCase: PlacedCase, key: string): Place {
+  const onStep = entryOf(testCase.work.steps.find(isBuild)?.own, key);
+  return (onStep ?? entryOf(testCase.own, key))?.key.at ?? testCase.at;
+}

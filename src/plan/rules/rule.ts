@@ -1,0 +1,46 @@
+import type { Diagnostic, Note } from '../../spec/diagnostic.js';
+import { entryOf, textOf, valueOf, type Place } from '../../spec/tree.js';
+import type { Facts } from '../facts.js';
+import type { Case, PlacedCase } from '../model.js';
+import type { Placement } from '../place.js';
+
+/** Judges one case or variant, with its defaults applied. */
+export type CaseRule = (testCase: PlacedCase, facts: Facts) => Iterable<Diagnostic>;
+
+/** Judges how the cases fit together. */
+export type SuiteRule = (placement: Placement) => Iterable<Diagnostic>;
+
+/** A marker, or a step, that takes part in a conflict. */
+export interface Party {
+  /** The key that holds it on the case. */
+  readonly key: string;
+  readonly label: string;
+  readonly at: Place;
+}
+
+export function party(testCase: Case, key: string, label = key): Party {
+  return { key, label, at: entryOf(testCase.markers, key)?.key.at ?? testCase.at };
+}
+
+export function isInherited({ own }: Case, key: string): boolean {
+  return entryOf(own, key) === undefined;
+}
+
+/** The name as written, in quotes. All variants have it, so that one slip is reported once. */
+export function nameOf({ own }: Case): string {
+  return `"${textOf(valueOf(own, 'name') ?? own)}"`;
+}
+
+/** Where to report a conflict, and a note for its other side. It points at what the case itself wrote. */
+export function placesOf(testCase: Case, first: Party, second: Party): { at: Place; notes: Note[] } {
+  const swap = isInherited(testCase, first.key) && !isInherited(testCase, second.key);
+  const [main, other] = swap ? [second, first] : [first, second];
+  const message = `${other.label} is ${isInherited(testCase, other.key) ? 'inherited from' : 'set at'}`;
+  const variant = testCase.id === testCase.family ? [] : [{ message: `first seen in ${testCase.id}` }];
+  return { at: main.at, notes: [{ message, at: other.at }, ...variant] };
+}
+
+/** How to be rid of a marker on this case. */
+export function dropping(testCase: Case, key: string): string {
+  return isInherited(testCase, key) ? `set \`${key}: null\` on this case` : `remove \`${key}\``;
+}

@@ -1,0 +1,66 @@
+import { groupBy, type Group } from '../../common/collections.js';
+import { problem } from '../../spec/diagnostic.js';
+import type { PlacedCase } from '../model.js';
+import type { Placement } from '../place.js';
+import { flagAt, known } from '../values.js';
+import { party, type SuiteRule } from './rule.js';
+
+/** The cases of each srcdir, each after those that it needs. */
+function srcdirs({ order }: Placement): Iterable<Group<PlacedCase>> {
+  return groupBy(order, ({ isolation, sandbox }) => (isolation === 'srcdir' ? sandbox : undefined)).values();
+}
+
+export const srcdirsAreOrdered: SuiteRule = function* (placement) {
+  if (placement.cycles.length > 0) return;
+  let positions: ReadonlyMap<string, number> | undefined;
+  for (const cases of srcdirs(placement)) {
+    positions ??= new Map(placement.order.map(({ id }, position) => [id, position]));
+    for (const [index, later] of cases.entries()) {
+      const earlier = cases[index - 1];
+      if (!earlier || earlier.partial || mayNeed(later, earlier, placement, positions)) continue;
+      const message = `${later.id} and ${earlier.id} both work in the srcdir "${later.sandbox.name}", in no fixed order`;
+      const name = earlier.file === later.file ? earlier.family.slice(earlier.file.length + 2) : earlier.family;
+      const help = `add \`needs: [${JSON.stringify(name)}]\` to this case, or give each its own \`srcdir\``;
+      const notes = [{ message: `${earlier.id} names it at`, at: party(earlier, 'srcdir').at }];
+      yield problem('srcdir-unordered', party(later, 'srcdir').at, message, help, notes);
+    }
+  }
+};
+
+/** Whether `later` needs `earlier`, even indirectly, or might once all is known. */
+function mayNeed(
+  later: PlacedCase,
+  earlier: PlacedCase,
+  { byId }: Placement,
+  positions: ReadonlyMap<string, number>,
+): boolean {
+  const floor = positions.get(earlier.id) ?? 0;
+  const reached = new Set([later]);
+  for (const one of reached) {
+    if (one === earlier || one.partial) return true;
+    for (const id of one.needs) {
+      const need = byId.get(id);
+      // What comes before `earlier` cannot lead to it.
+      if (need && (need.partial || (positions.get(id) ?? 0) >= floor)) reached.add(need);
+    }
+  }
+  return false;
+}
+
+export const srcdirsHaveOneTestroot: SuiteRule = function* (placement) {
+  for (const [first, ...others] of srcdirs(placement)) {
+    for (const other of others) {
+      if (other.testroot === first.testroot || isUnsure(first) || isUnsure(other)) continue;
+      const message = `${other.id} names another test root than the one that the srcdir "${first.sandbox.name}" starts from`;
+      const help = 'leave out `testroot` here, to carry on with the first one, or give each its own `srcdir`';
+      const notes = [{ message: `${first.id} starts it at`, at: party(first, 'testroot').at }];
+      yield problem('srcdir-mismatch', party(other, 'testroot').at, message, help, notes);
+    }
+  }
+};
+
+/** Its test root is not known yet, or has been reported as missing. */
+function isUnsure({ partial, markers, testroot }: PlacedCase): boolean {
+  const named = known(markers, 'testroot') !== undefined && flagAt(markers, 'testroot') !== false;
+  return partial || (named && testroot === undefined);
+}

@@ -1,0 +1,27 @@
+import { suggest } from '../common/suggest.js';
+import type { Config } from '../spec/project.js';
+import { entriesOf, textOf } from '../spec/tree.js';
+import { isBuild, type Case } from './model.js';
+import type { Context } from './resolver.js';
+import { flagAt, known } from './values.js';
+
+/** The folder that a case starts from, if it has one. */
+export function findTestroot(testCase: Case, config: Config, { facts, problems }: Context): string | undefined {
+  const { markers, allSteps, files } = testCase;
+  const { dir, prefix, default: fallback } = config.testroots;
+  const written = known(markers, 'testroot');
+  if (flagAt(markers, 'testroot') === false || (!written && !allSteps.some(isBuild))) return undefined;
+  const name = written ? textOf(written) : fallback;
+  const folder = facts.testroot(name);
+  if (folder !== undefined) return folder;
+
+  const create = `create ${dir}/${prefix}${name}/`;
+  if (written) {
+    const help = suggest(name, facts.testrootNames(), create);
+    problems.report('unknown-testroot', written.at, `there is no test root "${name}"`, help);
+  } else if (entriesOf(files).length === 0 && !testCase.partial) {
+    const message = `this case builds but names no test root, and the default one, "${name}", is not there`;
+    problems.report('unknown-testroot', testCase.at, message, `set \`testroot\`, give it \`files\`, or ${create}`);
+  }
+  return undefined;
+}
