@@ -1,0 +1,96 @@
+import path from 'node:path';
+import { remember } from '../common/collections.js';
+import { sandboxFolder } from '../plan/layout.js';
+import type { PlacedCase } from '../plan/model.js';
+import type { Task } from '../plan/tasks.js';
+import type { SandboxDirs } from '../tools/tool.js';
+import type { SharedBuild, Verdict } from './worker/protocol.js';
+
+/** A sandbox, as one task has it. */
+export interface Lease {
+  readonly folder: string;
+  readonly dirs: SandboxDirs;
+  /** It is not on disk yet. */
+  readonly create: boolean;
+}
+
+/** What the cases of one sandbox have in common during a run. */
+export interface Commons {
+  unfinished: number;
+  /** The folders that a case can be given: one, or several replicas. */
+  readonly usable: string[];
+  /** All that is to be removed after its last case. */
+  readonly folders: string[];
+  keep: boolean;
+  build?: SharedBuild;
+  /** A case has changed the build's sandbox. */
+  stale: boolean;
+  /** What the shared work has already decided, by case. */
+  verdicts?: ReadonlyMap<string, Verdict>;
+}
+
+/** Hands out a run's folders, and says when they are no longer needed. It does no I/O. */
+export class Sandboxes {
+  private readonly commons = new Map<string, Commons>();
+  private serial = 0;
+  /** Whether any sandbox is to stay after the run. */
+  keepsAny = false;
+
+  constructor(
+    private readonly base: string,
+    tasks: readonly Task[],
+  ) {
+    for (const task of tasks) {
+      if (task.kind === 'case' && isShared(task.testCase)) this.commonsOf(task.testCase, task.round).unfinished += 1;
+    }
+  }
+
+  commonsOf({ sandbox }: PlacedCase, round: number): Commons {
+    const empty = (): Commons => ({ unfinished: 0, usable: [], folders: [], keep: false, stale: false });
+    return remember(this.commons, `${round} ${sandbox.key}`, empty);
+  }
+
+  /** A new sandbox for this case alone. */
+  leasePrivate(testCase: PlacedCase): Lease {
+    return this.lease(this.numbered(testCase), true);
+  }
+
+  leaseShared(testCase: PlacedCase, round: number): Lease {
+    const { usable, folders } = this.commonsOf(testCase, round);
+    const isReplica = testCase.sandbox.sharing === 'replicas';
+    const existing = isReplica ? usable.pop() : usable[0];
+    if (existing !== undefined) return this.lease(existing, false);
+    const isOnlyOne = round === 1 && folders.length === 0 && testCase.isolation !== 'grouped';
+    const folder = isOnlyOne ? path.join(this.base, sandboxFolder(testCase)) : this.numbered(testCase);
+    folders.push(folder);
+    if (!isReplica) usable.push(folder);
+    return this.lease(folder, true);
+  }
+
+  /** A folder outside every sandbox. Its path is short, as a socket in it needs. */
+  scratch(): string {
+    return path.join(this.base, '+', String(++this.serial));
+  }
+
+  /** The folders that can go, now that this case has finished. */
+  finish(testCase: PlacedCase, round: number): string[] {
+    if (!isShared(testCase)) return [];
+    const commons = this.commonsOf(testCase, round);
+    if (--commons.unfinished > 0) return [];
+    this.commons.delete(`${round} ${testCase.sandbox.key}`);
+    return [...(commons.build ? [commons.build.store] : []), ...(commons.keep ? [] : commons.folders)];
+  }
+
+  private numbered(testCase: PlacedCase): string {
+    return path.join(this.base, `${sandboxFolder(testCase)}-${String(++this.serial).padStart(8, '0')}`);
+  }
+
+  private lease(folder: string, create: boolean): Lease {
+    const [srcdir, outdir, cachedir] = [path.join(folder, 'src'), path.join(folder, 'out'), path.join(folder, 'cache')];
+    return { folder, create, dirs: { srcdir, outdir, cachedir, tmpdir: this.scratch() } };
+  }
+}
+
+export function isShared({ sandbox }: PlacedCase): boolean {
+  return sandbox.sharing !== 'private';
+}

@@ -1,0 +1,60 @@
+import { StepError } from '../common/errors.js';
+import { descend } from '../spec/descend.js';
+import { formatPlace } from '../spec/diagnostic.js';
+import { referencePath, substitute } from '../spec/references.js';
+import { entriesOf, isNull, scalar, textOf, toJson, type Tree } from '../spec/tree.js';
+import type { Environment } from '../system/process-types.js';
+import type { SandboxDirs } from '../tools/tool.js';
+
+/** What the references that planning left open mean, here and now. */
+export interface Site {
+  /** Absent, like `builder`, for a fixture that is wider than a case. */
+  readonly dirs?: SandboxDirs;
+  readonly builder?: string;
+  readonly fixtures: ReadonlyMap<string, Tree>;
+}
+
+export type CaseSite = Required<Site>;
+
+/** Throws `StepError` for a part of a fixture's value that is not there. */
+export function resolveAt<T extends Tree | undefined>(site: Site, tree: T): T {
+  if (!tree) return tree;
+  return substitute(tree, (reference, at) => {
+    const [head = '', name = '', ...rest] = referencePath(reference) ?? [];
+    if (head !== 'fixtures') {
+      const text = head === 'builder' ? site.builder : site.dirs?.[head as keyof SandboxDirs];
+      return text === undefined ? undefined : scalar(text, at);
+    }
+    const value = site.fixtures.get(name);
+    if (!value) throw new StepError(`${formatPlace(at)}: the fixture "${name}" has no value`);
+    const found = descend(value, `fixtures.${name}`, rest);
+    if ('value' in found) return found.value;
+    throw new StepError(`${formatPlace(at)}: ${found.missing}; ${found.help}`);
+  }) as T;
+}
+
+/** `base` with a spec's `env` laid over it. */
+export function withVariables(base: Environment, site: Site, variables: Tree | undefined): Environment {
+  if (!variables) return base;
+  const env = new Map(Object.entries(base));
+  for (const { key, value } of entriesOf(resolveAt(site, variables))) {
+    if (isNull(value)) env.delete(key.text);
+    else env.set(key.text, textOf(value));
+  }
+  return Object.fromEntries(env);
+}
+
+/** `base` with the variables that tell a command where it is. */
+export function sandboxEnvironment(base: Environment, site: CaseSite, confoverrides: Tree): Environment {
+  const { srcdir, outdir, cachedir, tmpdir } = site.dirs;
+  return {
+    ...base,
+    PWD: srcdir,
+    TMPDIR: tmpdir,
+    RUN_SPECS_SRCDIR: srcdir,
+    RUN_SPECS_OUTDIR: outdir,
+    RUN_SPECS_CACHEDIR: cachedir,
+    RUN_SPECS_BUILDER: site.builder,
+    RUN_SPECS_CONFOVERRIDES: JSON.stringify(toJson(resolveAt(site, confoverrides))),
+  };
+}

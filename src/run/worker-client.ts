@@ -1,0 +1,68 @@
+import type { Worker } from 'node:worker_threads';
+import { messageOf } from '../common/errors.js';
+import { packageFile } from '../package-files.js';
+import type { ThreadPool } from '../system/threads.js';
+import { GroupTable, killOnExit } from './group-table.js';
+import type { Argument, Operations, Reply, Request, Result } from './worker/protocol.js';
+
+/** The thread ended in the middle of a job. */
+export class WorkerDied extends Error {}
+
+/** One long-lived worker thread, as the main thread sees it. */
+export class WorkerClient {
+  alive = true;
+  private readonly thread: Promise<Worker>;
+  private readonly groups = new GroupTable();
+  private readonly release = killOnExit(this.groups);
+  private readonly waiting: { resolve(value: unknown): void; reject(error: unknown): void }[] = [];
+
+  constructor(threads: ThreadPool) {
+    const options = { workerData: this.groups.memory, execArgv: [] };
+    this.thread = threads.acquire(packageFile('dist/worker.js'), options).then((thread) =>
+      thread
+        .on('message', (reply: Reply) => this.receive(reply))
+        .on('error', (error) => this.die(messageOf(error)))
+        .on('exit', (code) => this.die(`it exited with code ${code}`)),
+    );
+  }
+
+  /** Rejects with `WorkerDied`, or with a bug. */
+  call<K extends keyof Operations>(operation: K, argument: Argument<K>): Promise<Result<K>> {
+    return new Promise((resolve, reject) => {
+      if (!this.alive) return reject(new WorkerDied('the worker thread had ended'));
+      this.waiting.push({ resolve: resolve as (value: unknown) => void, reject });
+      this.post({ operation, argument, wantsReply: true });
+    });
+  }
+
+  /** For what needs no answer. It is done before whatever is asked next. */
+  tell<K extends 'configure' | 'remove'>(operation: K, argument: Argument<K>): void {
+    this.post({ operation, argument, wantsReply: false });
+  }
+
+  abort(): void {
+    this.post('abort');
+  }
+
+  async close(): Promise<void> {
+    await this.call('close', undefined).catch(() => undefined);
+    await (await this.thread).terminate();
+  }
+
+  private post(request: Request): void {
+    void this.thread.then((thread) => thread.postMessage(request));
+  }
+
+  private receive(reply: Reply): void {
+    const caller = this.waiting.shift();
+    if ('bug' in reply) caller?.reject(reply.bug);
+    else caller?.resolve(reply.value);
+  }
+
+  private die(why: string): void {
+    this.alive = false;
+    this.groups.killAll();
+    this.release();
+    for (const caller of this.waiting.splice(0)) caller.reject(new WorkerDied(`the worker thread died: ${why}`));
+  }
+}

@@ -1,0 +1,109 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { formatDuration } from '../../common/duration.js';
+import { StartError, StepError } from '../../common/errors.js';
+import { isBuild, isEdit, type BuildStep, type RunStep, type Step, type Work } from '../../plan/model.js';
+import { commandLine } from '../../spec/shell.js';
+import { itemsOf, textOf, type Tree } from '../../spec/tree.js';
+import type { Environment, Processes } from '../../system/process-types.js';
+import type { BuildRequest, DoctreeRequest, StepResult, ToolSettings } from '../../tools/tool.js';
+import type { Toolbox } from '../../tools/toolbox.js';
+import { within } from '../deadline.js';
+import { targetInside } from '../sandbox/confine.js';
+import { applyEdits } from '../sandbox/edit.js';
+import { resolveAt, sandboxEnvironment, withVariables, type CaseSite } from '../site.js';
+import { editsOf } from './sources.js';
+
+// Getting a tool ready is off the case's clock, but it must not hang for ever.
+const LEAST_PREPARE_MS = 60_000;
+
+/** What a worker has at hand for one job. */
+export interface Equipment {
+  readonly settings: ToolSettings;
+  readonly toolbox: Toolbox;
+  readonly processes: Processes;
+  readonly interrupt: AbortSignal;
+}
+
+export interface Performed {
+  /** Absent for an edit. */
+  readonly result?: StepResult;
+  /** What it cost of the case's timeout. */
+  readonly ms: number;
+}
+
+/** Carries out steps in one sandbox. It throws `StartError` and `StepError`. */
+export class Performer {
+  constructor(
+    private readonly equipment: Equipment,
+    private readonly work: Work,
+    private readonly origin: CaseSite,
+  ) {}
+
+  /** From a build on, `builder` means that build's. */
+  siteAt(step: Step | undefined): CaseSite {
+    const builds = this.work.steps.filter(isBuild);
+    const latest = builds.findLast(({ number }) => number <= (step?.number ?? Infinity));
+    return latest ? { ...this.origin, builder: latest.settings.builder } : this.origin;
+  }
+
+  async perform(step: Step, timeoutMs: number, doctrees: DoctreeRequest): Promise<Performed> {
+    const site = this.siteAt(step);
+    const { interrupt, processes } = this.equipment;
+    if (isEdit(step)) return timed(() => applyEdits(site.dirs, editsOf(step, site)).then(() => undefined));
+    if (step.kind === 'run') return timed(() => within(timeoutMs, interrupt, (signal) => this.run(step, site, signal)));
+
+    const tool = await this.equipment.toolbox.tool(resolveAt(site, this.work.tool));
+    const request = { ...this.request(step, site), ...doctrees };
+    const prepareMs = Math.max(timeoutMs, LEAST_PREPARE_MS);
+    await within(prepareMs, interrupt, async (signal) => {
+      await tool.prepare?.(request, signal);
+      if (signal.aborted && !interrupt.aborted) {
+        throw new StartError(`the tool was not ready after ${formatDuration(prepareMs)}; check \`sphinx.preload\``);
+      }
+    });
+    return timed(() => within(timeoutMs, interrupt, (signal) => tool.build(request, processes, signal)));
+  }
+
+  private run(step: RunStep, site: CaseSite, signal: AbortSignal): Promise<StepResult> {
+    const cwd = step.cwd ? workingFolder(textOf(resolveAt(site, step.cwd)), site) : site.dirs.srcdir;
+    const line = commandLine(resolveAt(site, step.command));
+    const env = { ...withVariables(this.environment(site, this.work.confoverrides), site, step.env), ...line.env };
+    const stdin = step.stdin && textOf(resolveAt(site, step.stdin));
+    return this.equipment.processes.run({ argv: line.argv, cwd, env: Object.assign(env, { PWD: cwd }), stdin }, signal);
+  }
+
+  private request({ settings }: BuildStep, site: CaseSite): Omit<BuildRequest, keyof DoctreeRequest> {
+    const texts = (tree: Tree | undefined): string[] => itemsOf(resolveAt(site, tree)).map(textOf);
+    return {
+      ...settings,
+      dirs: site.dirs,
+      env: this.environment(site, settings.confoverrides),
+      confoverrides: resolveAt(site, settings.confoverrides),
+      tags: texts(settings.tags),
+      filenames: texts(settings.filenames),
+      docutilsConf: settings.docutilsConf && textOf(resolveAt(site, settings.docutilsConf)),
+    };
+  }
+
+  private environment(site: CaseSite, confoverrides: Tree): Environment {
+    return withVariables(sandboxEnvironment(this.equipment.settings.env, site, confoverrides), site, this.work.env);
+  }
+}
+
+async function timed(work: () => Promise<StepResult | undefined>): Promise<Performed> {
+  const start = performance.now();
+  const result = await work();
+  return { result, ms: performance.now() - start };
+}
+
+function workingFolder(written: string, { dirs }: CaseSite): string {
+  const folder = path.resolve(dirs.srcdir, written);
+  if (!fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new StepError(
+      `the \`cwd\` "${written}" is not a folder in the sandbox; make it under \`files\` or in a step`,
+    );
+  }
+  targetInside(dirs, written);
+  return folder;
+}

@@ -1,0 +1,94 @@
+import type { Failure, SnapshotUse } from '../../expect/types.js';
+import type { Work } from '../../plan/model.js';
+import type { Entry, Place, Tree } from '../../spec/tree.js';
+import type { DoctreeRequest, ToolSettings } from '../../tools/tool.js';
+import type { CaseSite } from '../site.js';
+
+/** What to put in a sandbox before its steps. */
+export interface Sources {
+  /** The sandbox is new; otherwise it is one that an earlier case left. */
+  readonly create: boolean;
+  readonly testroot?: string;
+  readonly files: readonly Entry[];
+}
+
+export interface SandboxJob {
+  readonly site: CaseSite;
+  readonly sources: Sources;
+}
+
+/** How one case judges the steps. */
+export interface Checks {
+  readonly id: string;
+  readonly file: string;
+  readonly at: Place;
+  readonly expect?: Tree;
+  readonly fixtures: CaseSite['fixtures'];
+  readonly timeoutMs: number;
+  readonly updateSnapshots: boolean;
+  /** Even if it passes, which an `xfail` case must not. */
+  readonly keepOutput: boolean;
+}
+
+/** A build that several cases read. */
+export interface SharedBuild {
+  /** Holds its result and, if any of those cases runs a command, a copy of the sandbox. */
+  readonly store: string;
+  readonly tmpdir: string;
+  /** Unique, also among runs. */
+  readonly key: string;
+}
+
+export interface BuildJob extends SandboxJob {
+  readonly work: Work;
+  readonly shared: SharedBuild;
+  readonly timeoutMs: number;
+  readonly doctrees: DoctreeRequest;
+  readonly needsBackup: boolean;
+}
+
+export interface CaseJob extends SandboxJob {
+  readonly work: Work;
+  /** One, or each of the grouped variants that share these steps. */
+  readonly cases: readonly Checks[];
+  readonly readOnly: boolean;
+  /** Its first step is already done. `stale` means that an earlier case changed the sandbox. */
+  readonly shared?: SharedBuild & { readonly stale: boolean };
+}
+
+export interface Verdict {
+  readonly outcome: 'passed' | 'failed' | 'error' | 'not_run';
+  /** For an outcome that no failure explains. */
+  readonly message?: string;
+  readonly failures: readonly Failure[];
+  readonly snapshots: readonly SnapshotUse[];
+  readonly stdout: string;
+  readonly stderr: string;
+  /** A read-only sandbox may not be as it was. */
+  readonly spoiled?: boolean;
+}
+
+export function verdictOf(outcome: Verdict['outcome'], message: string): Verdict {
+  return { outcome, message, failures: [], snapshots: [], stdout: '', stderr: '' };
+}
+
+export const INTERRUPTED = 'the run was interrupted';
+
+/** What a worker can be asked to do. `prepare` and `build` give a verdict only when they could not be done. */
+export interface Operations {
+  configure(settings: ToolSettings): void;
+  prepare(job: SandboxJob): Promise<Verdict | undefined>;
+  build(job: BuildJob): Promise<Verdict | undefined>;
+  run(job: CaseJob): Promise<Verdict[]>;
+  remove(folders: readonly string[]): void;
+  close(): Promise<void>;
+}
+
+export type Argument<K extends keyof Operations> = Parameters<Operations[K]>[0];
+export type Result<K extends keyof Operations> = Awaited<ReturnType<Operations[K]>>;
+
+/** A worker does one operation at a time, in order. `abort` alone jumps the queue. */
+export type Request =
+  { readonly operation: keyof Operations; readonly argument: unknown; readonly wantsReply: boolean } | 'abort';
+
+export type Reply = { readonly value: unknown } | { readonly bug: unknown };

@@ -1,0 +1,20 @@
+import { isEdit, type Step } from '../../plan/model.js';
+import type { Tree } from '../../spec/tree.js';
+
+/** The expects that look at one step's result. */
+export interface Watchers {
+  /** The step's own, and the case's if this is its last `build` or `run` step. */
+  readonly own: readonly Tree[];
+  /** Those of the commands that follow a build, which still see its warnings and doctrees. */
+  readonly later: readonly Tree[];
+}
+
+export function watchersOf(step: Step, steps: readonly Step[], caseExpect: Tree | undefined): Watchers {
+  const checked = steps.filter((one) => !isEdit(one) && one.number >= step.number);
+  const expectsOf = (one: Step): Tree[] =>
+    [one.expect, one === checked.at(-1) ? caseExpect : undefined].filter((tree) => tree !== undefined);
+  const following = checked.slice(1);
+  const nextBuild = following.findIndex(({ kind }) => kind === 'build');
+  const commands = step.kind !== 'build' ? [] : nextBuild < 0 ? following : following.slice(0, nextBuild);
+  return { own: expectsOf(step), later: commands.flatMap(expectsOf) };
+}
