@@ -1,0 +1,43 @@
+import { constants } from 'node:os';
+import { errorCode, messageOf } from '../common/errors.js';
+import type { Environment } from '../system/process-types.js';
+import { EXIT } from './io.js';
+import { main, reportBug } from './program.js';
+
+// npm passes on a Ctrl-C that its child has already had from the terminal.
+const ECHO_MS = 1000;
+
+/** Runs the command line of this process: its arguments, streams, signals and exit code. */
+export async function runAsProcess(): Promise<void> {
+  const { stdout, stderr } = process;
+  const controller = new AbortController();
+  let firstSignalAt: number | undefined;
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(signal, () => {
+      firstSignalAt ??= performance.now();
+      controller.abort(signal);
+      if (performance.now() - firstSignalAt > ECHO_MS) process.exit(128 + constants.signals[signal]);
+    });
+  }
+
+  let outputLost = false;
+  stderr.on('error', () => undefined);
+  stdout.on('error', (error) => {
+    // A reader such as `head` has seen enough.
+    if (errorCode(error) === 'EPIPE' || errorCode(error) === 'ECONNRESET') return controller.abort('SIGPIPE');
+    if (!outputLost) stderr.write(`run-specs: cannot write to stdout: ${messageOf(error)}\n`);
+    outputLost = true;
+    process.exitCode ||= EXIT.failed;
+  });
+  process.on('uncaughtException', (bug) => process.exit(reportBug(bug, stderr)));
+
+  const env = { ...process.env } as Environment;
+  const code = await main(process.argv.slice(2), {
+    cwd: process.cwd(),
+    env,
+    stdout,
+    stderr,
+    interrupt: controller.signal,
+  });
+  process.exitCode = code || (outputLost ? EXIT.failed : EXIT.passed);
+}

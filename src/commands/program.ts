@@ -1,0 +1,89 @@
+import fs from 'node:fs';
+import { Command, CommanderError, Option } from 'commander';
+import { UsageError } from '../common/errors.js';
+import { packageFile } from '../package-files.js';
+import type { PlanFormat } from '../report/plan/formats.js';
+import type { Output } from '../report/reporter.js';
+import { printable } from '../report/text.js';
+import { EXIT, type Io } from './io.js';
+import { addOptions, verbosityOf, type Options } from './options.js';
+
+const TARGETS = ['[targets...]', 'spec files, folders, or ids such as specs/a.yaml::name'] as const;
+
+/** Runs one command line, and gives its exit code. It never throws. */
+export async function main(args: readonly string[], io: Io): Promise<number> {
+  let code: number = EXIT.passed;
+  try {
+    await buildProgram(io, async (running) => void (code = await running)).parseAsync(args, { from: 'user' });
+    return code;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.passed : EXIT.rejected;
+    if (!(error instanceof UsageError)) return reportBug(error, io.stderr);
+    io.stderr.write(printable(`run-specs: ${error.message}\n`));
+    return EXIT.rejected;
+  }
+}
+
+export function reportBug(bug: unknown, stderr: Output): number {
+  const details = bug instanceof Error ? (bug.stack ?? bug.message) : String(bug);
+  stderr.write(
+    `run-specs: this is a bug in run-specs, not in your specs. Please report it with these details:\n${details}\n`,
+  );
+  return EXIT.bug;
+}
+
+// Each subcommand is imported when it is used, to keep start-up short.
+function buildProgram(io: Io, finish: (running: Promise<number>) => Promise<void>): Command {
+  const { version } = JSON.parse(fs.readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
+  const program = addOptions(new Command('run-specs'))
+    .description('Plans and runs the cases in YAML specs.')
+    .version(version)
+    .helpOption('-h, --help', 'show this help')
+    .helpCommand(true)
+    .exitOverride()
+    .showHelpAfterError('(`run-specs --help` lists the options)')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ writeOut: (text) => io.stdout.write(text), writeErr: (text) => io.stderr.write(text) });
+  const options = (): Options => program.opts();
+
+  program.argument(...TARGETS).action(async (targets: string[]) => {
+    const { runCommand } = await import('./run.js');
+    await finish(runCommand(targets, options(), io));
+  });
+  program
+    .command('lint')
+    .description('check the specs, and execute nothing')
+    .argument('[files...]', 'spec files to check beside those of the config')
+    .action(async (files: string[]) => finish((await import('./lint.js')).lintCommand(files, options(), io)));
+  program
+    .command('list')
+    .description('print the ids of the selected cases')
+    .argument(...TARGETS)
+    .action(async (targets: string[]) => finish((await import('./list.js')).listCommand(targets, options(), io)));
+  program
+    .command('plan')
+    .description('show the graph, and why each case has its isolation')
+    .argument(...TARGETS)
+    .addOption(new Option('--format <format>').choices(['text', 'json', 'mermaid', 'dot']).default('text'))
+    .action(async (targets: string[], { format }: { format: PlanFormat }) => {
+      const { planCommand } = await import('./plan.js');
+      await finish(planCommand(targets, format, options(), io));
+    });
+  program
+    .command('merge')
+    .description("join the shards' JSON reports, and check that no case is missing")
+    .argument('<reports...>')
+    .option('--write-timings <file>', 'save the times, for --timings')
+    .action(async (reports: string[], { writeTimings }: { writeTimings?: string }) => {
+      const { mergeCommand } = await import('./merge.js');
+      const { reporter = [], durations } = options();
+      await finish(
+        mergeCommand(
+          reports,
+          { reporter: [...reporter], durations, writeTimings, verbosity: verbosityOf(options()) },
+          io,
+        ),
+      );
+    });
+  return program;
+}

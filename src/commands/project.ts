@@ -1,0 +1,33 @@
+import path from 'node:path';
+import type { RunEvent } from '../run/events.js';
+import { Session } from '../run/session.js';
+import { loadConfig, type LoadedConfig } from '../spec/load.js';
+import { findRoot } from '../spec/root.js';
+import type { Environment } from '../system/process-types.js';
+import { choosePython } from '../tools/sphinx/python.js';
+import { ENGINE_VARIABLES } from './engines.js';
+import type { Io } from './io.js';
+import type { Options } from './options.js';
+
+const NOT_INHERITED = new Set(['NO_COLOR', 'FORCE_COLOR', ...ENGINE_VARIABLES]);
+
+export function openConfig({ config }: Pick<Options, 'config'>, { cwd }: Pick<Io, 'cwd'>): LoadedConfig {
+  return loadConfig(findRoot(cwd, config));
+}
+
+export function openSession(
+  { root, config: { sphinx } }: LoadedConfig,
+  options: Pick<Options, 'python'>,
+  { cwd, env, interrupt }: Pick<Io, 'cwd' | 'env' | 'interrupt'>,
+  emit: (event: RunEvent) => void,
+): Session {
+  const python = choosePython({ flag: options.python, env, cwd, root, configured: sphinx.python });
+  return new Session({ root, python, sphinx, env: inherited(env, root) }, interrupt, emit);
+}
+
+/** What steps and fixtures start from. */
+function inherited(env: Environment, root: string): Environment {
+  const kept = Object.entries(env).filter(([name]) => !NOT_INHERITED.has(name));
+  const folders = [path.join(root, 'node_modules', '.bin'), env.PATH || '/usr/local/bin:/usr/bin:/bin'];
+  return { ...Object.fromEntries(kept), PATH: folders.join(path.delimiter) };
+}

@@ -1,0 +1,99 @@
+import { randomInt } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import path from 'node:path';
+import { makePlan, planDigest } from '../plan/plan.js';
+import { hasPassed } from '../report/verdict.js';
+import type { Report } from '../run/events.js';
+import { WorkerPool } from '../run/pool.js';
+import { runPlan, type RunOptions } from '../run/run.js';
+import type { Session } from '../run/session.js';
+import { hasErrors } from '../spec/diagnostic.js';
+import { loadProject, type LoadedConfig } from '../spec/load.js';
+import { bazelProtocol } from './engines.js';
+import { EXIT, type Io } from './io.js';
+import { updateLastFailed } from './last-failed.js';
+import type { Options } from './options.js';
+import { openConfig, openSession } from './project.js';
+import { interruptedExit, Reporting } from './reporting.js';
+import { nothingSelected, readChoice, type Choice } from './selection.js';
+
+export function openPool({ jobs }: Pick<Options, 'jobs'>): WorkerPool {
+  return new WorkerPool(jobs ?? availableParallelism());
+}
+
+export async function runCommand(targets: readonly string[], options: Options, io: Io): Promise<number> {
+  const pool = openPool(options);
+  // A thread takes as long to start as a small suite takes to load, so the two overlap.
+  pool.worker(1);
+  try {
+    return await runOnPool(targets, options, io, pool);
+  } finally {
+    await pool.close();
+  }
+}
+
+/** One run, from loading to the reports. It gives the exit code, and leaves the pool open. */
+export async function runOnPool(
+  targets: readonly string[],
+  options: Options,
+  io: Io,
+  pool: WorkerPool,
+): Promise<number> {
+  const loaded = openConfig(options, io);
+  const choice = await readChoice(targets, options, loaded.root, io);
+  const reporting = await Reporting.open('run', loaded.root, options, io);
+  bazelProtocol(io.env).acknowledgeSharding();
+  const session = openSession(loaded, options, io, reporting.emit);
+  const announce = (): void => reporting.emit({ type: 'interrupted' });
+  io.interrupt.addEventListener('abort', announce);
+  let known: Partial<Report>;
+  try {
+    known = await planAndRun({ loaded, choice, options, io, reporting, session, pool });
+  } finally {
+    await session.close();
+    io.interrupt.removeEventListener('abort', announce);
+  }
+  const { report, written } = await reporting.finish({ ...known, shard: choice.shard, errors: session.teardownErrors });
+  if (report.interrupted) return interruptedExit(io.interrupt);
+  if (hasErrors(report.diagnostics)) return EXIT.rejected;
+  if (!written || !hasPassed(report)) return EXIT.failed;
+  return report.plan.total === 0 ? EXIT.nothingSelected : EXIT.passed;
+}
+
+interface Stage {
+  readonly loaded: LoadedConfig;
+  readonly choice: Choice;
+  readonly options: Options;
+  readonly io: Io;
+  readonly reporting: Reporting;
+  readonly session: Session;
+  readonly pool: WorkerPool;
+}
+
+async function planAndRun({ loaded, choice, options, io, reporting, session, pool }: Stage): Promise<Partial<Report>> {
+  const project = await loadProject(loaded, choice.files);
+  const { suite, diagnostics, incomplete } = await session.plan(project, options);
+  reporting.diagnose(diagnostics, project.sources);
+  if (incomplete || hasErrors(diagnostics)) return {};
+  const plan = makePlan(suite, choice);
+  if (plan.selected.length === 0) {
+    reporting.emit({ type: 'notice', message: nothingSelected(suite.cases.length, project.config.specs) });
+    return {};
+  }
+  const record = await runPlan(plan, session, pool, { ...runOptions(options, io), timings: choice.timings });
+  updateLastFailed(project.root, record.cases, (id) => suite.byId.has(id));
+  return { ...record, plan: { digest: planDigest(plan, project), total: plan.selected.length } };
+}
+
+function runOptions(options: Options, { cwd, env }: Io): RunOptions {
+  const { repeat, updateSnapshots, keep } = options;
+  const basetemp = options.basetemp ?? bazelProtocol(env).basetemp;
+  return {
+    repeat,
+    updateSnapshots,
+    keep,
+    basetemp: basetemp === undefined ? undefined : path.resolve(cwd, basetemp),
+    maxfail: options.exitfirst ? 1 : options.maxfail || undefined,
+    seed: options.seed ?? (options.shuffle ? randomInt(1_000_000) : undefined),
+  };
+}
