@@ -75,7 +75,7 @@ test('a handler that fails or dies when it is run again costs only the doctrees'
   const asked = { doctrees: ['b'], resolvedDoctrees: ['a'] };
   const died = await bench.build({ ...PAGES, 'conf.py': conf('os._exit(9)') }, asked);
   expect([raised.code, died.code]).toEqual([0, 0]);
-  expect(died.resolvedDoctrees?.get('a')).toEqual({ error: expect.stringContaining('ended before') });
+  expect(died.resolvedDoctrees).toBeUndefined();
   expect(read(died.doctrees?.get('b')).text).toContain('Second');
 });
 

@@ -15,10 +15,8 @@ interface Outcome {
 /** The folder through which one build gets its request and gives its answer. Its other side is `host/job.py`. */
 export class Job {
   readonly #folder: string;
-  readonly #request: BuildRequest;
 
   constructor(scratch: string, request: BuildRequest, hostEnv: Environment) {
-    this.#request = request;
     const text = JSON.stringify(encode(request, hostEnv));
     try {
       this.#folder = fs.mkdtempSync(path.join(scratch, 'job-'));
@@ -47,8 +45,8 @@ export class Job {
       status: this.#log('status'),
       warnings: this.#log('warnings'),
       error: outcome?.error ?? undefined,
-      doctrees: this.#doctrees('doctrees', this.#request.doctrees),
-      resolvedDoctrees: this.#doctrees('resolved', this.#request.resolvedDoctrees),
+      doctrees: this.#doctrees('doctrees'),
+      resolvedDoctrees: this.#doctrees('resolved'),
       docnames: this.#answer<string[]>('docnames'),
     };
   }
@@ -57,9 +55,9 @@ export class Job {
     fs.rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  #doctrees(part: string, asked: readonly string[]): Map<string, Doctree> {
-    const missing = { error: 'the build ended before its doctrees could be read' };
-    return new Map(this.#answer<[string, Doctree][]>(part) ?? asked.map((name) => [name, missing]));
+  #doctrees(part: string): Map<string, Doctree> | undefined {
+    const found = this.#answer<[string, Doctree][]>(part);
+    return found && new Map(found);
   }
 
   #log(stream: string): Captured {
