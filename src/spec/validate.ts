@@ -1,8 +1,8 @@
 import { formatPlace, type Diagnostic } from './diagnostic.js';
 import { isResolved, wholeReference } from './references.js';
-import { checksWithNoValue } from './schema/empty-checks.js';
 import { explainErrors } from './schema/explain.js';
-import { entryOf, itemsOf, valueOf, type Entry, type Scalar, type Tree } from './tree.js';
+import { checksWithNoValue, missingValues } from './schema/missing-values.js';
+import { entriesOf, type Scalar, type Tree } from './tree.js';
 import * as compiled from './validators.js';
 
 const VALIDATORS = {
@@ -24,9 +24,12 @@ const DECIMAL = /^-?(\d+|\d*\.\d+)$/;
 /** What is wrong with the shape of a tree, one diagnostic for each mistake. An open reference fits anywhere. */
 export function validateAs(kind: Kind, tree: Tree): Diagnostic[] {
   const validator = VALIDATORS[kind];
-  const isValid = validator(instanceOf(tree, kind === 'spec' || kind === 'config' ? OUTLINE_DEPTH : Infinity));
-  const found = isValid ? [] : explainErrors(kind, tree, validator.errors ?? []);
-  return onePerPlace([...found, ...expectEntries(kind, tree).flatMap(checksWithNoValue)]);
+  const isOutline = kind === 'spec' || kind === 'config';
+  const isValid = validator(instanceOf(tree, isOutline ? OUTLINE_DEPTH : Infinity));
+  const refused = isValid ? [] : explainErrors(kind, tree, validator.errors ?? []);
+  if (isOutline) return onePerPlace(refused);
+  const missing = kind === 'expect' ? entriesOf(tree).flatMap(checksWithNoValue) : missingValues(tree);
+  return onePerPlace([...refused, ...missing]);
 }
 
 /** One mistake may break several rules, or be reached through many aliases. */
@@ -37,12 +40,6 @@ export function onePerPlace(diagnostics: readonly Diagnostic[]): Diagnostic[] {
     if (!first.has(place)) first.set(place, diagnostic);
   }
   return [...first.values()];
-}
-
-function expectEntries(kind: Kind, tree: Tree): readonly Entry[] {
-  if (kind === 'expect') return tree.kind === 'mapping' ? tree.entries : [];
-  if (kind !== 'case' && kind !== 'defaults') return [];
-  return [tree, ...itemsOf(valueOf(tree, 'steps'))].flatMap((owner) => entryOf(owner, 'expect') ?? []);
 }
 
 /** The tree as the plain value that a schema applies to. */

@@ -28,6 +28,10 @@ test.each([
   ['cases:\n  - name: a\n    »expect:\n', /`expect` has no value/],
   ['cases:\n  - {name: a, expect: {stdout: {json: {»$.a: }}}}', /`\$.a` has no value/],
   ['cases:\n  - {name: a, run: echo a, »then b}', /a comma ends a value/],
+  ['cases:\n  - name: a\n    »run: # echo\n', /`run` has no value/],
+  ['cases:\n  - name: a\n    »steps:\n', /`steps` has no value/],
+  ['cases:\n  - name: a\n    files:\n      »index.md: # Title\n', /"" for an empty file/],
+  ['cases:\n  - {name: a, steps: [{run: x, env: {A: b, »c}}]}', /`null` to unset/],
   ['cases:\n  - {name: a, timeout: ».inf}', /a duration/],
   ['cases:\n  - {name: a, retries: ».nan}', /whole number/],
 ])('refuses what an editor may not: %j', (marked, says) => expectOneMistake('specs/a.yaml', marked, 'schema', says));

@@ -2,7 +2,7 @@ import { nearest } from '../../common/suggest.js';
 import { problem, type Diagnostic } from '../diagnostic.js';
 import type { Scalar, Tree } from '../tree.js';
 import type { SchemaNotes } from '../validators.js';
-import { hasNoValue } from './empty-checks.js';
+import { hasNoValue } from './missing-values.js';
 import { headOf, type Site } from './site.js';
 
 const LONGEST_QUOTE = 40;
