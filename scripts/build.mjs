@@ -14,15 +14,17 @@ const ENTRY_POINTS = {
   worker: 'src/run/worker/main.ts',
   'module-thread': 'src/tools/module-thread.ts',
 };
-// Every run loads these, so they are bundled. The other dependencies are imported on first use.
+// Most runs load these, so they are bundled. The other dependencies are imported from node_modules on first use.
 const BUNDLED = [
   'ajv',
   'commander',
+  'css-select',
   'fastest-levenshtein',
   'get-east-asian-width',
   'globby',
   'tinyqueue',
   'jsep',
+  'parse5',
   'worker-threads-pool',
   'yaml',
 ];

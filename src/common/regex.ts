@@ -31,13 +31,15 @@ const TEXT_EDGES = new Map([
 
 /**
  * A user's regex, written with Python's habits or JavaScript's. `^` and `$` match at lines.
+ * `flags` are JavaScript's, and Python's `a` and `x`.
  * Throws a `SyntaxError` that says what is wrong, also for Python syntax that has no exact translation.
  */
 export function compileRegex(pattern: string, flags = ''): RegExp {
   const leading = LEADING_FLAGS.exec(pattern)?.[0] ?? '';
-  const tokens = tokenise(pattern.slice(leading.length), leading.includes('x'));
-  const source = tokens.map((token) => translate(token, !leading.includes('a'))).join('');
-  const allFlags = new Set(`mu${flags}${leading.replace(/[^is]/g, '')}`);
+  const options = leading + flags;
+  const tokens = tokenise(pattern.slice(leading.length), options.includes('x'));
+  const source = tokens.map((token) => translate(token, !options.includes('a'))).join('');
+  const allFlags = new Set(`mu${options.replace(/[(?)ax]/g, '')}`);
   try {
     return new RegExp(source, [...allFlags].join(''));
   } catch (error) {

@@ -57,20 +57,15 @@ function checkSome(nodes: Selection, checks: readonly Entry[], scope: Scope): vo
     if (findings.length === 0) return;
     if (!nearest || findings.length < nearest.length) nearest = findings;
   }
-  const ownSubject = scope.trail.join(' > ');
-  for (const finding of nearest ?? []) {
-    const isAboutText = finding.subject === ownSubject;
-    // One node's text is already in the finding, at its most useful place.
-    const found = (label: string): string => (label === 'found' ? '1 node found' : label);
-    const rows: Row[] =
-      nodes.members.length === 1 && isAboutText
-        ? finding.rows.map(([label, value]) => [found(label), value])
-        : [
-            ...finding.rows.filter(([label]) => !isAboutText || label !== 'found'),
-            showMembers(nodes, scope, !isAboutText),
-          ];
-    scope.report({ ...finding, rows });
-  }
+  for (const finding of nearest ?? []) scope.report({ ...finding, rows: rowsAmong(nodes, finding, scope) });
+}
+
+/** One node's finding, reworded to show all the nodes that were tried. */
+function rowsAmong(nodes: Selection, { subject, rows }: Finding, scope: Scope): Row[] {
+  const isAboutPart = subject !== scope.trail.join(' > ');
+  if (isAboutPart) return [...rows, showMembers(nodes, scope, 'markup')];
+  if (nodes.members.length > 1) return [...rows.filter(([label]) => label !== 'found'), showMembers(nodes, scope)];
+  return rows.map(([label, value]) => [label === 'found' ? '1 node found' : label, value]);
 }
 
 function findingsOf(member: Member, checks: readonly Entry[], outer: Scope): Finding[] {

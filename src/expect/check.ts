@@ -30,7 +30,10 @@ export async function checkExpectations(
   const timedOut = !withTimeLimit(options.timeoutMs, () => checkAll(expectations, seen, options, scope));
   if (timedOut) {
     const current = scope.progress.current ?? { ...scope, trail: ['expect'] };
-    fail({ ...current, report: scope.report }, { rows: [['timed out', 'the case ran out of time in this check']] });
+    fail(
+      { ...current, report: scope.report },
+      { rows: [['unfinished', 'this check was running when the time ran out']] },
+    );
   }
   return { failures: await Promise.all(findings.map(withDiff)), snapshots: scope.snapshots.uses, timedOut };
 }

@@ -5,8 +5,8 @@ import type { Failure } from './types.js';
 export function formatFailure({ at, subject, rows, diff }: Failure): string {
   const width = Math.max(0, ...rows.map(([label]) => label.length));
   const rowLines = rows.flatMap(([label, value]) =>
-    value.split('\n').map((line, index) => `${(index === 0 ? label : '').padEnd(width)}  ${line}`.trimEnd()),
+    value.split('\n').map((line, index) => `  ${(index === 0 ? label : '').padEnd(width)}  ${line}`.trimEnd()),
   );
-  const details = [...rowLines, ...(diff?.split('\n') ?? [])];
-  return [`${formatPlace(at)}  ${subject}`, ...details.map((line) => `  ${line}`)].join('\n');
+  const diffLines = diff?.split('\n').map((line) => `  ${line}`) ?? [];
+  return [`${formatPlace(at)}  ${subject}`, ...rowLines, ...diffLines].join('\n');
 }

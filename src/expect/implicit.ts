@@ -53,8 +53,13 @@ function names(expects: readonly Mapping[], target: string): boolean {
 export function lastWords(result: StepResult, normalise: Normalise): Row[] {
   const { error } = result;
   if (error) {
-    const trace: Row[] = error.trace.trim() === '' ? [] : [['trace', tail(normalise(error.trace))]];
-    return [['exception', tail(normalise(error.summary))], ...trace];
+    const [summary, trace] = [normalise(error.summary).trim(), normalise(error.trace).trim()];
+    // Python's traces end by repeating the exception, which can be many lines long.
+    const frames = trace.endsWith(summary)
+      ? trace.slice(0, trace.lastIndexOf('\n', trace.length - summary.length) + 1)
+      : trace;
+    const exception: Row = ['exception', tail(summary)];
+    return frames === '' ? [exception] : [exception, ['trace', tail(frames)]];
   }
   for (const stream of ['stderr', 'warnings', 'status', 'stdout'] as const) {
     const text = textOf(result[stream], normalise);

@@ -1,3 +1,4 @@
+import { remember } from '../common/collections.js';
 import { messageOf } from '../common/errors.js';
 import { problem, type Diagnostic } from '../spec/diagnostic.js';
 import { isResolved } from '../spec/references.js';
@@ -31,7 +32,7 @@ class Linter {
   /** By place and message, as the variants of a matrix repeat their case's mistakes. */
   private readonly diagnostics = new Map<string, Diagnostic>();
   private readonly visited = new Set<Tree>();
-  private readonly verdicts = new Map<string, string | undefined>();
+  private readonly verdicts = new Map<string, { reason?: string }>();
   private readonly queries: { language: Language; query: Scalar }[] = [];
 
   target({ key, value }: Entry): void {
@@ -70,15 +71,18 @@ class Linter {
   private check(name: string, value: Tree): void {
     if (name === 'scrub') this.scrub(value);
     else if (name === 'each') this.matcher(value);
-    else if (name === 'matches' || name === 'not_matches') {
-      for (const item of itemsOf(value))
-        if (item.kind === 'scalar') this.regex(item, 'regex', () => regexOf(item, unchanged));
-    } else if (name === 'attrs' || isLanguage(name)) {
+    else if (name === 'matches' || name === 'not_matches') itemsOf(value).forEach((item) => this.search(item));
+    else if (name === 'attrs' || isLanguage(name)) {
       for (const entry of entriesOf(value)) {
         if (isLanguage(name)) this.queries.push({ language: name, query: entry.key });
         this.matcher(entry.value);
       }
     }
+  }
+
+  private search(pattern: Tree): void {
+    // The syntax is the same in ASCII mode, where `\w` and `\b` compile fifty times as fast.
+    if (pattern.kind === 'scalar') this.regex(pattern, 'search', () => regexOf(pattern, unchanged, 'a'));
   }
 
   private regex(pattern: Scalar, use: string, compile: () => void): void {
@@ -89,16 +93,14 @@ class Linter {
   /** Why `parse` refuses a pattern. Each text is parsed once for each use. */
   private objection(pattern: Scalar, use: string, parse: () => void): string | undefined {
     if (!isResolved(pattern)) return undefined;
-    const key = `${use}\0${pattern.text}`;
-    if (!this.verdicts.has(key)) {
+    return remember(this.verdicts, `${use}\0${pattern.text}`, () => {
       try {
         parse();
-        this.verdicts.set(key, undefined);
+        return {};
       } catch (error) {
-        this.verdicts.set(key, messageOf(error));
+        return { reason: messageOf(error) };
       }
-    }
-    return this.verdicts.get(key);
+    }).reason;
   }
 
   private add(found: readonly Diagnostic[]): void {

@@ -41,7 +41,7 @@ test('death by a signal fails whatever is named', () => {
 
 test('a failure explains itself with the exception, or else the end of the output', () => {
   const text = (step: Partial<StepResult>) => formatFailure(broken({ ending: exited, ...step })[0]);
-  const error = { summary: 'OSError: no', trace: `${'frame\n'.repeat(500)}/box/src/conf.py` };
+  const error = { summary: 'OSError: no', trace: `${'frame\n'.repeat(500)}/box/src/conf.py\nbuiltins.OSError: no\n` };
   expect(text({ error })).toMatch(/exception +OSError: no\n +trace +… 481 lines[^]{0,500}<srcdir>\/conf\.py$/);
   expect(text({ stderr: captured('\x1b[31mbad\n'), stdout: captured('noise') })).toMatch(/stderr +bad$/);
   expect(text({ status: captured('stopped here') })).toMatch(/status +stopped here$/);

@@ -69,14 +69,14 @@ function expected({ min, max }: Range, { noun, truth }: Selection): Row {
 }
 
 /** The files or nodes that were found. */
-export function showMembers({ members, noun }: Selection, scope: Scope, asMarkup = false): Row {
+export function showMembers({ members, noun }: Selection, scope: Scope, form: 'text' | 'markup' = 'text'): Row {
   const show = (member: Member): string => {
     if (member.name !== undefined) return clip(member.name);
     if (noun === 'file' || noun === 'document') return scope.trail.at(-1) ?? '';
     const { text, node, json } = member.load();
     const scrub = (found: string): string => applyScrubs(found, scope.scrubs);
     if (json !== undefined) return clip(scrub(JSON.stringify(json)));
-    if (!node || (!asMarkup && text.trim() !== '')) return quote(scrub(text).trim());
+    if (!node || (form === 'text' && text.trim() !== '')) return quote(scrub(text).trim());
     return clip(scrub(scope.normalise(node.markup())).replace(/\s*\n\s*/g, ' '));
   };
   return [`${plural(members.length, noun)} found`, listOf(members, show)];

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { remember } from '../../common/collections.js';
 import { textOf, type Tree } from '../../spec/tree.js';
 import { head } from '../excerpt.js';
 import { withoutFinalNewline } from '../normalise.js';
@@ -26,9 +27,7 @@ export class SnapshotCollector {
   add(scope: Scope, value: Tree, pieces: readonly Piece[]): void {
     const name = nameOf(value);
     const key = JSON.stringify([name, scope.address]);
-    const pending = this.pending.get(key) ?? { scope, name, pieces: [] };
-    this.pending.set(key, pending);
-    pending.pieces.push(pieces);
+    remember(this.pending, key, (): Pending => ({ scope, name, pieces: [] })).pieces.push(pieces);
   }
 
   compareAll(report: Scope['report']): void {
