@@ -16,6 +16,7 @@ export interface Options {
   readonly retries?: number;
   readonly timeout?: string;
   readonly updateSnapshots?: boolean;
+  readonly watch?: boolean;
   readonly keep?: boolean;
   readonly basetemp?: string;
   readonly shuffle?: boolean;
@@ -49,6 +50,7 @@ export function addOptions(program: Command): Command {
     .option('--retries <n>', 'try a failed case again, where its spec does not say how often', wholeNumber(0))
     .option('--timeout <time>', 'the time for a case, where its spec sets none: 500ms, 30s, 2m', duration)
     .option('-u, --update-snapshots', 'write snapshots, and after a whole run remove obsolete ones')
+    .addOption(new Option('--watch', 'keep going, and run again the cases that each change affects').conflicts('shard'))
     .option('--keep', 'keep every sandbox, not only those of failed cases')
     .option('--basetemp <dir>', "make sandboxes under this folder, not the system's temporary one")
     .optionsGroup('Auditing:')

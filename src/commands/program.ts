@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { Command, CommanderError, Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { packageFile } from '../package-files.js';
 import type { PlanFormat } from '../report/plan/formats.js';
@@ -47,8 +47,10 @@ function buildProgram(io: Io, finish: (running: Promise<number>) => Promise<void
   const options = (): Options => program.opts();
 
   program.argument(...TARGETS).action(async (targets: string[]) => {
-    const { runCommand } = await import('./run.js');
-    await finish(runCommand(targets, options(), io));
+    const command = options().watch
+      ? (await import('./watch/watch.js')).watchCommand
+      : (await import('./run.js')).runCommand;
+    await finish(command(targets, options(), io));
   });
   program
     .command('lint')
@@ -85,5 +87,14 @@ function buildProgram(io: Io, finish: (running: Promise<number>) => Promise<void
         ),
       );
     });
+  program
+    .command('init')
+    .description('write a config, a spec and a test root in this folder; it overwrites nothing')
+    .action(async () => finish((await import('./init.js')).initCommand(options(), io)));
+  program
+    .command('schema')
+    .description('print the JSON Schema of spec files or of the config')
+    .addArgument(new Argument('[kind]').choices(['spec', 'config']).default('spec'))
+    .action(async (kind: 'spec' | 'config') => finish((await import('./schema.js')).schemaCommand(kind, io)));
   return program;
 }

@@ -1,12 +1,13 @@
 import { randomInt } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
+import type { Plan } from '../plan/model.js';
 import { makePlan, planDigest } from '../plan/plan.js';
 import { hasPassed } from '../report/verdict.js';
 import type { Report } from '../run/events.js';
 import { WorkerPool } from '../run/pool.js';
 import { runPlan, type RunOptions } from '../run/run.js';
-import type { Session } from '../run/session.js';
+import type { Examined, Session } from '../run/session.js';
 import { hasErrors } from '../spec/diagnostic.js';
 import { loadProject, type LoadedConfig } from '../spec/load.js';
 import { bazelProtocol } from './engines.js';
@@ -16,6 +17,13 @@ import type { Options } from './options.js';
 import { openConfig, openSession } from './project.js';
 import { interruptedExit, Reporting } from './reporting.js';
 import { nothingSelected, readChoice, type Choice } from './selection.js';
+
+/** Follows the planning, and decides how much of the plan is run. */
+export interface Narrower {
+  /** Called for a suite with errors too. */
+  examined(examined: Examined): Promise<void>;
+  narrow(plan: Plan): Promise<Plan>;
+}
 
 export function openPool({ jobs }: Pick<Options, 'jobs'>): WorkerPool {
   return new WorkerPool(jobs ?? availableParallelism());
@@ -38,6 +46,7 @@ export async function runOnPool(
   options: Options,
   io: Io,
   pool: WorkerPool,
+  narrower?: Narrower,
 ): Promise<number> {
   const loaded = openConfig(options, io);
   const choice = await readChoice(targets, options, loaded.root, io);
@@ -48,7 +57,7 @@ export async function runOnPool(
   io.interrupt.addEventListener('abort', announce);
   let known: Partial<Report>;
   try {
-    known = await planAndRun({ loaded, choice, options, io, reporting, session, pool });
+    known = await planAndRun({ loaded, choice, options, io, reporting, session, pool, narrower });
   } finally {
     await session.close();
     io.interrupt.removeEventListener('abort', announce);
@@ -68,16 +77,25 @@ interface Stage {
   readonly reporting: Reporting;
   readonly session: Session;
   readonly pool: WorkerPool;
+  readonly narrower?: Narrower;
 }
 
-async function planAndRun({ loaded, choice, options, io, reporting, session, pool }: Stage): Promise<Partial<Report>> {
+async function planAndRun(stage: Stage): Promise<Partial<Report>> {
+  const { loaded, choice, options, io, reporting, session, pool, narrower } = stage;
   const project = await loadProject(loaded, choice.files);
-  const { suite, diagnostics, incomplete } = await session.plan(project, options);
+  const examined = await session.plan(project, options);
+  const { suite, diagnostics, incomplete } = examined;
+  await narrower?.examined(examined);
   reporting.diagnose(diagnostics, project.sources);
   if (incomplete || hasErrors(diagnostics)) return {};
-  const plan = makePlan(suite, choice);
+  const chosen = makePlan(suite, choice);
+  const plan = (await narrower?.narrow(chosen)) ?? chosen;
   if (plan.selected.length === 0) {
-    reporting.emit({ type: 'notice', message: nothingSelected(suite.cases.length, project.config.specs) });
+    const message =
+      chosen.selected.length > 0
+        ? 'No selected case is affected.'
+        : nothingSelected(suite.cases.length, project.config.specs);
+    reporting.emit({ type: 'notice', message });
     return {};
   }
   const record = await runPlan(plan, session, pool, { ...runOptions(options, io), timings: choice.timings });

@@ -14,6 +14,8 @@ export interface Examined {
   readonly diagnostics: readonly Diagnostic[];
   /** Some of the suite waits on a plan fixture or on Python. */
   readonly incomplete: boolean;
+  /** The patterns of its glob matrices. */
+  readonly globs: readonly string[];
 }
 
 /** What lasts from planning to the end of a run: the settings, and the fixtures. It must be closed. */
@@ -75,5 +77,6 @@ async function examine(project: Project, world: World, flags: DefaultFlags): Pro
     suite,
     diagnostics: [...project.diagnostics, ...suite.diagnostics, ...patterns],
     incomplete: world.hasQuestions,
+    globs: [...world.globs],
   };
 }

@@ -22,6 +22,7 @@ type Python = Awaited<ReturnType<typeof probePython>>;
 export class World implements Facts {
   readonly env: Environment;
   readonly platform = process.platform;
+  readonly globs = new Set<string>();
   private readonly testroots = new Map<string, string | undefined>();
   private readonly commands = new Map<string, boolean>();
   private readonly modules = new Set<string>();
@@ -73,6 +74,7 @@ export class World implements Facts {
   }
 
   glob(pattern: string): string[] {
+    this.globs.add(pattern);
     return globFromRoot(this.settings.root, pattern);
   }
 

@@ -1,0 +1,73 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { watch, type FSWatcher } from 'chokidar';
+import { isWithin, lineage, type Ignore } from './walk.js';
+
+// One save is often several writes, and chokidar reports only the first of those within 50 ms.
+const QUIET_MS = 100;
+const LONGEST_BURST_MS = 2000;
+
+/** Says when to look at the files again. What changed is found by comparing them, so no event needs to be exact. */
+export class Listener {
+  private watcher?: FSWatcher;
+  private bases = new Set<string>();
+  private stirred = false;
+  private wake?: () => void;
+
+  constructor(
+    private readonly root: string,
+    private readonly ignore: Ignore,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  /** Listens to these files and folders as well, with no gap for the others. */
+  async add(more: readonly string[]): Promise<void> {
+    if (more.every((base) => this.bases.has(base))) return;
+    const bases = (this.bases = new Set([...this.bases, ...more]));
+    const onTheWay = new Set([...bases].flatMap(lineage));
+    const isInside = (file: string): boolean => lineage(file).some((above) => bases.has(above));
+    const ignored = (file: string): boolean => {
+      const native = path.resolve(file);
+      return !onTheWay.has(native) && (!isInside(native) || this.ignore(native));
+    };
+    // Starting from above, a base is noticed when it appears or is replaced.
+    const starts = new Set(
+      [...bases].map((base) => (isWithin(base, this.root) ? this.root : nearestFolderAbove(base))),
+    );
+    const previous = this.watcher;
+    const watcher = watch([...starts], { ignored, ignoreInitial: true, ignorePermissionErrors: true, atomic: false });
+    this.watcher = watcher
+      .on('raw', () => this.stir())
+      .on('all', () => this.stir())
+      .on('error', this.onError);
+    await new Promise<void>((resolve) => watcher.once('ready', resolve));
+    await previous?.close();
+  }
+
+  /** Returns once something has happened and then settled, or on an interrupt. */
+  async activity(interrupt: AbortSignal): Promise<void> {
+    const stir = (): void => this.stir();
+    interrupt.addEventListener('abort', stir);
+    if (!this.stirred && !interrupt.aborted) await new Promise<void>((resolve) => (this.wake = resolve));
+    interrupt.removeEventListener('abort', stir);
+    for (let waited = 0; this.stirred && !interrupt.aborted && waited < LONGEST_BURST_MS; waited += QUIET_MS) {
+      this.stirred = false;
+      await sleep(QUIET_MS);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.bases = new Set();
+    await this.watcher?.close();
+  }
+
+  private stir(): void {
+    this.stirred = true;
+    this.wake?.();
+  }
+}
+
+function nearestFolderAbove(file: string): string {
+  return lineage(path.dirname(file)).find((folder) => fs.existsSync(folder)) ?? file;
+}
