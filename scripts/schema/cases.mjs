@@ -17,7 +17,6 @@ import {
   natural,
   nullable,
   only,
-  onlyOrFromMatrix,
   snippet,
   text,
   textOr,
@@ -151,7 +150,7 @@ export const testCase = define('case', {
   title: 'a case: a mapping with a `name`',
   type: 'object',
   required: ['name'],
-  ...onlyOrFromMatrix({
+  ...only({
     name: key(name, 'Unique in its file. The id of the case is `FILE::NAME`.', 'title follows the project'),
     ...markers,
   }),

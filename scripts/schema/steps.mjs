@@ -11,7 +11,6 @@ import {
   mappingOf,
   nullable,
   only,
-  onlyOrFromMatrix,
   snippet,
   text,
   texts,
@@ -24,7 +23,7 @@ export const confoverrides = mappingOf('a mapping of setting to value', true);
 const option = { title: flag.title, allOf: [flag] };
 
 const build = typed('a mapping of build options, or nothing', ['object'], {
-  ...onlyOrFromMatrix({
+  ...only({
     builder: key(filledText, "The builder for this step, in place of the case's.", 'text'),
     confoverrides: key(confoverrides, "Settings merged over the case's, for this step only.", { language: 'de' }),
     freshenv: key(option, "Discards the tool's saved state before this build.", true, false),

@@ -1,3 +1,4 @@
+import { groupBy } from '../common/collections.js';
 import { formatPlace, type Diagnostic } from './diagnostic.js';
 import { isResolved, wholeReference } from './references.js';
 import { explainErrors } from './schema/explain.js';
@@ -34,12 +35,8 @@ export function validateAs(kind: Kind, tree: Tree): Diagnostic[] {
 
 /** One mistake may break several rules, or be reached through many aliases. */
 export function onePerPlace(diagnostics: readonly Diagnostic[]): Diagnostic[] {
-  const first = new Map<string, Diagnostic>();
-  for (const diagnostic of diagnostics) {
-    const place = `${diagnostic.code} ${formatPlace(diagnostic.at)}`;
-    if (!first.has(place)) first.set(place, diagnostic);
-  }
-  return [...first.values()];
+  const byPlace = groupBy(diagnostics, ({ code, at }) => `${code} ${formatPlace(at)}`);
+  return [...byPlace.values()].map(([first]) => first);
 }
 
 /** The tree as the plain value that a schema applies to. */

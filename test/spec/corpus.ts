@@ -49,6 +49,7 @@ export const BAD_SPECS: [marked: string, says: RegExp][] = [
   [inCase('»buildername: text'), /`builder`/],
   [inCase('»parametrize: {a: [1]}'), /`matrix`/],
   [inCase('»skipif: x'), /skip: \{if:/],
+  [inCase('matrix: {k: [freshenv]}, »"${{ matrix.k }}": true'), /unknown key/],
   [inCase('»stdout: x'), /under `expect`/],
   [inCase('»status: 0'), /`exit_code`/],
   [inCase('»write: {a: b}'), /under `steps`/],

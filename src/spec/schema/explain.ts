@@ -1,3 +1,4 @@
+import { remember } from '../../common/collections.js';
 import { problem, type Diagnostic } from '../diagnostic.js';
 import type { Tree } from '../tree.js';
 import type { SchemaError } from '../validators.js';
@@ -26,7 +27,7 @@ function strayKeysByMapping(errors: readonly SchemaError[]): Map<string, Set<str
   for (const { params, instancePath, parentSchema } of errors) {
     if (params.additionalProperty === undefined) continue;
     const intended = intendedKey(params.additionalProperty, Object.keys(parentSchema.properties ?? {}));
-    strays.set(instancePath, (strays.get(instancePath) ?? new Set()).add(intended));
+    remember(strays, instancePath, () => new Set()).add(intended);
   }
   return strays;
 }

@@ -1,3 +1,4 @@
+import { remember } from '../../common/collections.js';
 import type { Entry, Mapping, Place, Scalar, Tree } from '../tree.js';
 
 /** The value that a schema error is about. */
@@ -39,7 +40,5 @@ export function headOf({ key, value }: Site): Place {
 
 /** Every key of a huge mapping may be wrong, so searching it for each would be quadratic. */
 function indexOf(mapping: Mapping): ReadonlyMap<string, Entry> {
-  const index = indexes.get(mapping) ?? new Map(mapping.entries.map((entry) => [entry.key.text, entry]));
-  indexes.set(mapping, index);
-  return index;
+  return remember(indexes, mapping, () => new Map(mapping.entries.map((entry) => [entry.key.text, entry])));
 }
