@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { processTree } from '../process-tree.mjs';
@@ -17,7 +18,7 @@ export async function wreakHavoc(runner) {
     // A host takes a while to start, and would never build if it were killed as often as the rest.
     const kind = turn % 25 === 24 ? 'Python host' : turn % 2 ? 'launcher' : 'child';
     const victims = descendants.filter((one) => kindOf(one, runner) === kind);
-    if (victims.length > 0 && kill(victims[turn % victims.length].pid)) kills[kind]++;
+    if (victims.length > 0 && kill(victims[randomInt(victims.length)].pid)) kills[kind]++;
     await sleep(PAUSE_MS);
   }
   return { kills, openFiles: openFiles.filter((count) => count > 0), seen };
