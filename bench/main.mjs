@@ -9,10 +9,10 @@ import { measure } from './measure.mjs';
 import { installPeers, peer } from './peers.mjs';
 import { formatResults } from './table.mjs';
 import { listShard } from './workloads/planning.mjs';
-import { bigRoot, oneCase, shellCases } from './workloads/shell.mjs';
+import { bigRoot, oneCase, shellCases, shellFiles } from './workloads/shell.mjs';
 import { separateBuilds, sharedBuilds } from './workloads/sphinx.mjs';
 
-const WORKLOADS = [sharedBuilds, separateBuilds, shellCases, listShard, oneCase, bigRoot];
+const WORKLOADS = [sharedBuilds, separateBuilds, shellCases, shellFiles, listShard, oneCase, bigRoot];
 
 function positive(text) {
   if (Number(text) > 0) return Number(text);

@@ -12,10 +12,6 @@ config.suffixes = [".test"]
 config.test_exec_root = os.environ["TMPDIR"]
 `;
 
-function oneLiner(n, file) {
-  return `echo word-${n} > ${file} && grep -q word-${n} ${file}`;
-}
-
 function lit(count) {
   const argv = [peer('lit'), `-j${WORKERS}`, '--succinct', '--no-progress-bar', 'lit'];
   return { name: `lit -j${WORKERS}`, argv, passed: (stdout) => stdout.includes(`Passed: ${count} `) };
@@ -33,29 +29,38 @@ function prysk(count) {
   };
 }
 
-export const shellCases = {
-  name: 'shell-cases',
-  size: 600,
-  reach: 0.8,
-  aim: 0.5,
-  generate: (count) => ({
-    title: `${count} one-line shell cases, a sandbox each`,
+/** `dialects` gives case `n` as each side's users would write it. */
+function shellWorkload(name, work, dialects) {
+  const generate = (count) => ({
+    title: `${count} one-line shell cases that ${work}, a sandbox each`,
     files: {
-      'specs/shell.yaml': spec(
-        range(count).map((n) => [`name: case ${n}`, 'isolation: always', `run: ${oneLiner(n, 'out')}`]),
-      ),
+      'specs/shell.yaml': spec(range(count).map((n) => [`name: case ${n}`, 'isolation: always', ...dialects.spec(n)])),
       'lit/lit.cfg.py': LIT_CONFIG,
-      ...Object.fromEntries(range(count).map((n) => [`lit/${n}.test`, `RUN: ${oneLiner(n, '%t')}\n`])),
-      ...Object.fromEntries(range(count).map((n) => [`prysk/${n}.t`, `  $ ${oneLiner(n, 'out')}\n`])),
+      ...Object.fromEntries(range(count).map((n) => [`lit/${n}.test`, `RUN: ${dialects.lit(n)}\n`])),
+      ...Object.fromEntries(range(count).map((n) => [`prysk/${n}.t`, `  $ ${dialects.prysk(n)}\n`])),
     },
-    sides: [
-      runSpecs(count),
-      lit(count),
-      prysk(count),
-      xargs(`xargs -P${WORKERS}`, count, oneLiner('$1', '"$TMPDIR/$1"')),
-    ],
-  }),
-};
+    sides: [runSpecs(count), lit(count), prysk(count), xargs(`xargs -P${WORKERS}`, count, dialects.xargs)],
+  });
+  return { name, size: 600, reach: 0.8, aim: 0.5, generate };
+}
+
+// lit runs `echo` itself and starts only `grep`. So here each side starts one program a case: `grep`, or a shell.
+export const shellCases = shellWorkload('shell-cases', 'print a word', {
+  spec: (n) => [`run: echo word-${n}`, `expect: {stdout: word-${n}}`],
+  lit: (n) => `echo word-${n} | grep -qx word-${n}`,
+  prysk: (n) => `echo word-${n}\n  word-${n}`,
+  xargs: 'echo word-$1 > /dev/null',
+});
+
+const writeAndFind = (n, file) => `echo word-${n} > ${file} && grep -q word-${n} ${file}`;
+
+// The same line on every side. lit still starts only `grep`; the others start a shell too.
+export const shellFiles = shellWorkload('shell-files', 'write a file and search it', {
+  spec: (n) => [`run: ${writeAndFind(n, 'out')}`],
+  lit: (n) => writeAndFind(n, '%t'),
+  prysk: (n) => writeAndFind(n, 'out'),
+  xargs: writeAndFind('$1', '"$TMPDIR/$1"'),
+});
 
 export const oneCase = {
   name: 'one-case',

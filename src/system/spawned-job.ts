@@ -1,11 +1,10 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, messageOf } from '../common/errors.js';
 import { endGroup, groupExists } from './groups.js';
 import type { Job, JobListener } from './job.js';
-import { openPipes, type Pipes } from './pipes.js';
+import { Pipes } from './pipes.js';
 import type { Command, Ending } from './process-types.js';
 import { startError } from './start-error.js';
 
@@ -35,16 +34,13 @@ export class SpawnedJob implements Job {
     const child = this.#spawn(command);
     if (child.pid !== undefined) this.#watchGroup(child.pid);
     const [code, signal] = (await once(child, 'exit')) as [number, string | null];
-    await drainPipes();
+    this.#pipes?.drain();
     this.#forgetGroupIfGone();
     return signal ? { kind: 'signal', signal } : { kind: 'exit', code };
   }
 
   #spawn({ argv: [program = '', ...args], cwd, env, stdin = '' }: Command): ChildProcess {
-    const pipes = (this.#pipes = openPipes(stdin));
-    for (const stream of ['stdout', 'stderr'] as const) {
-      pipes[stream].on('data', (chunk: Buffer) => this.listener.output(stream, chunk));
-    }
+    const pipes = (this.#pipes = new Pipes(stdin, this.listener.output));
     try {
       return spawn(program, args, { cwd, env, detached: true, stdio: [...pipes.stdio] });
     } finally {
@@ -74,9 +70,7 @@ export class SpawnedJob implements Job {
   async #end(): Promise<void> {
     if (this.#group) await endGroup(this.#group.id);
     this.#forgetGroup();
-    await drainPipes();
-    this.#pipes?.stdout.destroy();
-    this.#pipes?.stderr.destroy();
+    this.#pipes?.close();
   }
 }
 
@@ -91,10 +85,4 @@ function startGuard(group: number): ChildProcess {
   });
   guard.on('error', () => {}).unref();
   return guard;
-}
-
-/** Between two turns the event loop polls once, and reads all that the pipes hold. */
-async function drainPipes(): Promise<void> {
-  await nextTurn();
-  await nextTurn();
 }

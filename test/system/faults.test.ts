@@ -50,6 +50,13 @@ describe.each([
     expect(suite.trace().map(isAlive)).toEqual([false, false]);
   });
 
+  test('many commands on one worker leave the runner nothing to warn of', () => {
+    const { status, stderr } = suiteOf('cases: [{name: a, matrix: {n: [1, 2, 3]}, run: echo}]').cli(['-j', '1'], {
+      env,
+    });
+    expect([status, stderr]).toEqual([0, '']);
+  });
+
   test('a background process serves later steps, and is gone before the next case', () => {
     const suite = suiteOf(yaml`
       cases:
