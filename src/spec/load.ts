@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { compareText } from '../common/text.js';
@@ -5,18 +6,20 @@ import { problem, type Diagnostic } from './diagnostic.js';
 import { Document } from './document.js';
 import { findSpecFiles } from './glob.js';
 import type { Config, Project, SpecFile } from './project.js';
-import { fromRoot, type ProjectLocation } from './root.js';
+import { CONFIG_NAME, fromRoot, type ProjectLocation } from './root.js';
 import { settingsOf } from './settings.js';
 import { causeOf, startOf, unreadable } from './source.js';
 import { valueOf, type Mapping } from './tree.js';
 
 export type LoadedConfig = Omit<Project, 'files'>;
 
-const NO_CONFIG = { file: 'run-specs.yaml', tools: [], fixtures: [], broken: false };
+const MISNAMED_CONFIG = 'run-specs.yml';
+const NO_CONFIG = { file: CONFIG_NAME, tools: [], fixtures: [], broken: false };
 
 export function loadConfig({ root, configFile }: ProjectLocation): LoadedConfig {
   if (configFile === undefined) {
-    return { root, config: { ...NO_CONFIG, ...settingsOf(root, undefined) }, diagnostics: [], sources: new Map() };
+    const config = { ...NO_CONFIG, ...settingsOf(root, undefined) };
+    return { root, config, diagnostics: misnamedConfig(root), sources: new Map() };
   }
   const document = new Document(configFile, fromRoot(root, configFile));
   const config: Config = { ...document.declarations('config'), ...settingsOf(root, document.tree) };
@@ -63,8 +66,16 @@ function specFileOf(document: Document): SpecFile {
   return { ...declarations, cases, rejectedNames };
 }
 
+function misnamedConfig(root: string): Diagnostic[] {
+  if (!fs.existsSync(path.join(root, MISNAMED_CONFIG))) return [];
+  return [warning(MISNAMED_CONFIG, 'this file is not read', `rename it to ${CONFIG_NAME}`)];
+}
+
 /** Only a warning: a file that was just created, or is commented out, should not stop the rest of the suite. */
 function noCases(file: string): Diagnostic {
-  const help = 'add a list of them under `cases`, or remove the file';
-  return { ...problem('schema', startOf(file), 'this spec file has no cases', help), severity: 'warning' };
+  return warning(file, 'this spec file has no cases', 'add a list of them under `cases`, or remove the file');
+}
+
+function warning(file: string, message: string, help: string): Diagnostic {
+  return { ...problem('schema', startOf(file), message, help), severity: 'warning' };
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../common/errors.js';
 
-const CONFIG_NAME = 'run-specs.yaml';
+export const CONFIG_NAME = 'run-specs.yaml';
 const PROJECT_MARKERS = ['package.json', 'pyproject.toml', '.git'];
 
 /** Both paths are absolute. */

@@ -44,6 +44,11 @@ describe('settings', () => {
     });
   });
 
+  test('are not passed over silently in a run-specs.yml', async () => {
+    const { diagnostics } = await loadFolder(tempFolder({ 'package.json': '', 'run-specs.yml': 'specs: [a]' }));
+    expect(diagnostics).toMatchObject([{ severity: 'warning', help: 'rename it to run-specs.yaml' }]);
+  });
+
   test('are as typed, with paths from the root', async () => {
     const text = 'testroots: {prefix: "", default: 1.10}\nsphinx: {python: env/python, path: src, fork: false}';
     const { root, config } = await load({ 'run-specs.yaml': text });

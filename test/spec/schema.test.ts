@@ -83,6 +83,14 @@ describe('after references are substituted', () => {
     expect(check('${{ matrix.k }}: a', 'stdot')).toEqual(['unknown key `stdot` in `expect`']);
   });
 
+  test('text where a number belongs is not blamed on quotes', () => {
+    const [problem] = validateAs(
+      'expect',
+      substitute(parse('exit_code: ${{ x }}'), (_, at) => scalar('3', at)),
+    );
+    expect(problem?.help).toMatch(/a reference keeps its type/);
+  });
+
   test('a value that looks like a reference is only text', () => {
     expect(check('exit_code: ${{ x }}', '${{ y }}')).toHaveLength(1);
   });

@@ -67,6 +67,10 @@ function remedyFor(value: Tree, schema: SchemaNotes): string | undefined {
 function scalarRemedy({ value, text, bare }: Scalar, schema: SchemaNotes): string | undefined {
   if (value === null) return allows(schema, 'string') ? `give it a value, or write "${text}" for the text` : undefined;
   if (typeof value !== 'string') return undefined;
+  // Only a value from outside the specs is neither bare nor quoted.
+  if (bare === undefined && /^(\d+|true|false)$/.test(text)) {
+    return 'a reference keeps its type, and this one is text; a fixture with `format: json` gives typed values';
+  }
   if (allows(schema, 'boolean') || schema.enum?.includes(true)) {
     if (/^(y|yes|on|true)$/i.test(text)) return 'write `true`, with no quotes';
     if (/^(n|no|off|false)$/i.test(text)) return 'write `false`, with no quotes';
