@@ -1,4 +1,5 @@
 import TinyQueue from 'tinyqueue';
+import { greatest, groupBy, type Group } from '../common/collections.js';
 import { compareText } from '../common/text.js';
 
 /** Milliseconds by case id. */
@@ -19,11 +20,11 @@ export interface ShardItem {
 }
 
 /** Cases that cannot be parted. */
-interface Group {
-  readonly ids: string[];
+interface Work {
+  readonly ids: readonly string[];
   /** The least of the ids, which orders groups of equal cost. */
-  name: string;
-  cost: number;
+  readonly name: string;
+  readonly cost: number;
 }
 
 /** The ids on one shard. Each group, longest first, goes to the shard that has the least work so far. */
@@ -45,48 +46,33 @@ export function casesOfShard(
   return chosen;
 }
 
-function groupItems(items: readonly ShardItem[], timings: Timings = { cases: new Map(), builds: new Map() }): Group[] {
-  const sharers = new Map<string, [ShardItem, ...ShardItem[]]>();
+function groupItems(items: readonly ShardItem[], timings: Timings = { cases: new Map(), builds: new Map() }): Work[] {
   const sets = new DisjointSets();
-  for (const item of items) {
-    for (const tie of item.ties) sets.join(item.id, tie);
-    if (!item.sharedBuild) continue;
-    const others = sharers.get(item.sharedBuild.key);
-    if (others) {
-      sets.join(item.id, others[0].id);
-      others.push(item);
-    } else {
-      sharers.set(item.sharedBuild.key, [item]);
-    }
-  }
-
-  const groups = new Map<string, Group>();
-  const groupOf = (id: string): Group => {
-    const leader = sets.leaderOf(id);
-    const group = groups.get(leader) ?? { ids: [], name: id, cost: 0 };
-    groups.set(leader, group);
-    return group;
-  };
-  // Costs are whole, so that no sum depends on its order, and a case is never free, so that instant ones spread out.
-  const averageCase = average(timings.cases);
-  for (const { id, estimateMs } of items) {
-    const group = groupOf(id);
-    group.ids.push(id);
-    group.cost += Math.max(1, Math.round(timings.cases.get(id) ?? averageCase ?? estimateMs));
-    if (id < group.name) group.name = id;
-  }
-  const averageBuild = average(timings.builds);
-  for (const cases of sharers.values())
-    groupOf(cases[0].id).cost += Math.round(costOfBuild(cases, timings, averageBuild));
-  return [...groups.values()];
+  for (const { id, ties } of items) for (const tie of ties) sets.join(id, tie);
+  for (const sharers of byBuild(items)) for (const { id } of sharers) sets.join(id, sharers[0].id);
+  const costOf = costModel(timings);
+  return [...groupBy(items, ({ id }) => sets.leaderOf(id)).values()].map((tied) => {
+    const ids = tied.map(({ id }) => id);
+    return { ids, name: ids.reduce((a, b) => (a < b ? a : b)), cost: costOf(tied) };
+  });
 }
 
-function costOfBuild(sharers: readonly ShardItem[], timings: Timings, averageBuild: number | undefined): number {
-  // A case that was timed with no build beside it built for itself, so its own time covers the build.
-  const isTimed = sharers.some(({ id }) => timings.cases.has(id) || timings.builds.has(id));
-  const costTo = ({ id, sharedBuild }: ShardItem): number | undefined =>
-    isTimed ? timings.builds.get(id) : (averageBuild ?? sharedBuild?.estimateMs);
-  return sharers.reduce((most, item) => Math.max(most, costTo(item) ?? 0), 0);
+function byBuild(items: readonly ShardItem[]): Group<ShardItem>[] {
+  return [...groupBy(items, ({ sharedBuild }) => sharedBuild?.key).values()];
+}
+
+/** Costs are whole numbers, so that no sum depends on its order. */
+function costModel({ cases, builds }: Timings): (tied: readonly ShardItem[]) => number {
+  const [averageCase, averageBuild] = [average(cases), average(builds)];
+  // A case is never free, or instant ones would pile up on one shard.
+  const ofCase = ({ id, estimateMs }: ShardItem): number => Math.max(1, cases.get(id) ?? averageCase ?? estimateMs);
+  const ofBuild = (sharers: readonly ShardItem[]): number => {
+    // A case that was timed with no build beside it built for itself, so its own time covers the build.
+    const isTimed = sharers.some(({ id }) => cases.has(id) || builds.has(id));
+    if (isTimed) return greatest(sharers.map(({ id }) => builds.get(id) ?? 0));
+    return averageBuild ?? greatest(sharers.map(({ sharedBuild }) => sharedBuild?.estimateMs ?? 0));
+  };
+  return (tied) => [...tied.map(ofCase), ...byBuild(tied).map(ofBuild)].reduce((sum, ms) => sum + Math.round(ms), 0);
 }
 
 function average(times: ReadonlyMap<string, number>): number | undefined {

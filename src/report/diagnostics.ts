@@ -1,3 +1,4 @@
+import { remember } from '../common/collections.js';
 import { compareText } from '../common/text.js';
 import type { ReportedDiagnostic } from '../run/events.js';
 import { formatPlace, type Diagnostic } from '../spec/diagnostic.js';
@@ -24,8 +25,8 @@ export function toReported(
     const message = diagnostic.message + adviceOf({ notes, help });
     const key = `${formatPlace(at)} ${code} ${message}`;
     if (unique.has(key)) continue;
-    if (!linesOf.has(at.file)) linesOf.set(at.file, sources.get(at.file)?.split('\n'));
-    const excerpt = excerptAt(at, linesOf.get(at.file)?.[at.line - 1]);
+    const lines = remember(linesOf, at.file, () => sources.get(at.file)?.split('\n'));
+    const excerpt = excerptAt(at, lines?.[at.line - 1]);
     unique.set(key, {
       code,
       severity,

@@ -1,5 +1,5 @@
+import { groupBy } from '../common/collections.js';
 import { summarise, type Attempt, type CaseResult, type Report } from '../run/events.js';
-import { groupBy } from './group.js';
 import type { Reporter, ReporterContext } from './reporter.js';
 import { rerunCommand } from './rerun.js';
 import { abridge, escapeMarkup, excerptOf, firstLine, oneLine } from './text.js';
@@ -29,7 +29,7 @@ function formatJunit(report: Report, { rerunArgs }: ReporterContext): string {
   const uniqueName = uniqueNames();
   // The JUnit schemas allow no time zone; this is UTC.
   const timestamp = report.started_at?.slice(0, 'yyyy-mm-ddThh:mm:ss'.length);
-  const suites = groupBy(tests, ({ suite }) => suite).map((members) => {
+  const suites = [...groupBy(tests, ({ suite }) => suite).values()].map((members) => {
     const classname = classOf(members[0].suite);
     const testcases = members.map(({ name, file, line, duration_ms, children }) => {
       const attributes = { classname, name: uniqueName(classname, name), file, line, time: seconds(duration_ms) };

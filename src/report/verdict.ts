@@ -1,9 +1,9 @@
+import { groupBy, type Group } from '../common/collections.js';
 import { plural } from '../common/text.js';
 import { OUTCOMES, type CaseResult, type Outcome, type Report, type Summary } from '../run/events.js';
 import { formatPlace } from '../spec/diagnostic.js';
 import type { Style } from './colour.js';
 import { formatDiagnostic } from './diagnostics.js';
-import { groupBy, type Group } from './group.js';
 import { firstLine } from './text.js';
 
 /** Something that fails a run and is not a case. Formats that know only tests show it as one. */
@@ -90,5 +90,7 @@ export function headlineOf({ failures = [], message }: Pick<CaseResult, 'failure
 
 /** The cases that failed, in order. Those that could not start for one reason, such as no Python, form one group. */
 export function groupFailures(cases: readonly CaseResult[]): Group<CaseResult>[] {
-  return groupBy(cases.filter(isFailure), (result) => (result.outcome === 'error' ? result.message : result));
+  return [
+    ...groupBy(cases.filter(isFailure), (result) => (result.outcome === 'error' ? result.message : result)).values(),
+  ];
 }

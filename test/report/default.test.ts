@@ -61,6 +61,12 @@ test('cases that cannot start for one reason read as one message', async () => {
   expect(text.split('\n').length).toBeLessThan(25);
 });
 
+test('cases that did not run are told by their reason', async () => {
+  const stopped = ['a', 'b', 'c'].map((name) => caseOf(name, { outcome: 'not_run', message: 'stopped by -x' }));
+  const text = await log(reportOf([caseOf('after', { outcome: 'not_run', message: 'needs first' }), ...stopped]));
+  expect(text).toContain('\n\nNOT RUN specs/a.yaml::after: needs first\nNOT RUN 3 cases: stopped by -x\n\n4 not run\n');
+});
+
 test('--durations lists the slowest cases and builds; 0 lists all', async () => {
   const cases = [10, 3000, 200].map((duration_ms) => caseOf(`${duration_ms}`, { duration_ms }));
   const report = reportOf(cases, { builds: [{ label: 'html', cases: ['a', 'b'], duration_ms: 500 }] });

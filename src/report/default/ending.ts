@@ -1,3 +1,4 @@
+import { groupBy } from '../../common/collections.js';
 import { formatDuration } from '../../common/duration.js';
 import { plural } from '../../common/text.js';
 import type { Report } from '../../run/events.js';
@@ -16,11 +17,22 @@ export function formatEnding(report: Report, context: ReporterContext): string[]
     ...flaky.map((result) => formatFlaky(result, paint)),
     ...groupFailures(report.cases).map((group) => formatFailed(group, context)),
     ...report.errors.map((error) => formatTeardown(error, paint)),
+    context.verbosity === 0 ? formatNotRun(report, paint) : '',
     (report.problems ?? []).map((problem) => formatProblem(problem, paint)).join('\n'),
     context.durations === undefined ? '' : formatDurations(report, context.durations),
     formatSnapshots(report, context.verbosity),
     formatVerdict(report, paint),
   ].filter((paragraph) => paragraph !== '');
+}
+
+/** One line for each reason, since an interrupt or `-x` can leave thousands of cases. */
+function formatNotRun({ cases }: Report, paint: Paint): string {
+  const byReason = groupBy(cases, ({ outcome, message }) => (outcome === 'not_run' ? message : undefined));
+  const lines = [...byReason].map(([reason, same]) => {
+    const subject = same.length > 1 ? plural(same.length, 'case') : same[0].id;
+    return `${paint('yellow', 'NOT RUN')} ${oneLine(`${subject}: ${reason}`)}`;
+  });
+  return lines.join('\n');
 }
 
 function formatProblem(problem: string, paint: Paint): string {

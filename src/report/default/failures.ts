@@ -1,9 +1,9 @@
+import type { Group } from '../../common/collections.js';
 import { plural } from '../../common/text.js';
 import { formatFailure } from '../../expect/format.js';
 import type { Failure } from '../../expect/types.js';
 import type { CaseResult, FixtureError } from '../../run/events.js';
 import { painter, type Paint } from '../colour.js';
-import type { Group } from '../group.js';
 import type { ReporterContext } from '../reporter.js';
 import { rerunCommand } from '../rerun.js';
 import { abridge, indent, oneLine, printable } from '../text.js';

@@ -7,7 +7,7 @@ import { Screen } from './screen.js';
 
 export function createReporter(context: ReporterContext): Reporter {
   const { output, env, command, verbosity, colour } = context;
-  if (env.GITHUB_ACTIONS && !output.isTTY) return createLog({ ...context, output: defusing(output) });
+  if (env.GITHUB_ACTIONS) return createLog({ ...context, output: defusing(output) });
   if (command !== 'run' || verbosity < 0 || !isTerminal(env, output)) return createLog(context);
   const screen = new Screen(output);
   const progress = new Progress(screen, output, painter(colour));

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Group } from '../../common/collections.js';
 import type { CaseResult, Report } from '../../run/events.js';
 import { createLog } from '../default/log.js';
-import type { Group } from '../group.js';
 import type { Reporter, ReporterContext } from '../reporter.js';
 import { faultsOf, groupFailures } from '../verdict.js';
 import { defusing, formatAnnotation, type Annotation } from './commands.js';

@@ -1,10 +1,10 @@
+import { groupBy } from '../../common/collections.js';
 import { formatDuration } from '../../common/duration.js';
 import { plural } from '../../common/text.js';
 import type { Failure } from '../../expect/types.js';
 import type { CaseResult, Outcome, Report, Timing } from '../../run/events.js';
 import { formatPlace } from '../../spec/diagnostic.js';
 import { formatDiagnostic } from '../diagnostics.js';
-import { groupBy } from '../group.js';
 import type { ReporterContext } from '../reporter.js';
 import { rerunCommand } from '../rerun.js';
 import { excerptOf, oneLine } from '../text.js';
@@ -110,7 +110,7 @@ function toLanes({ cases, builds = [] }: Report): View['lanes'] {
     ...builds.flatMap((build) => place(build, `${build.label}, for ${plural(build.cases.length, 'case')}`, 'build')),
     ...cases.flatMap((result) => place(result, result.id, statusOf(result))),
   ].sort((a, b) => a.shard - b.shard || a.worker - b.worker);
-  return groupBy(placed, ({ shard, worker }) => `${shard} ${worker}`).map((lane) => ({
+  return [...groupBy(placed, ({ shard, worker }) => `${shard} ${worker}`).values()].map((lane) => ({
     name: `${lane[0].shard > 0 ? `shard ${lane[0].shard}, ` : ''}worker ${lane[0].worker}`,
     // The most urgent are drawn last, so that no neighbour covers them.
     bars: lane.map(({ bar }) => bar).sort((a, b) => urgencyOf(b) - urgencyOf(a)),

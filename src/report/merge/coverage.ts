@@ -1,7 +1,7 @@
+import { groupBy } from '../../common/collections.js';
 import { plural } from '../../common/text.js';
 import type { Report, Shard } from '../../run/events.js';
 import { hasErrors } from '../../spec/diagnostic.js';
-import { groupBy } from '../group.js';
 
 /** A report, and the name that the user gave it. */
 export interface Part {
@@ -43,7 +43,7 @@ function flawOf(part: Part): string[] {
 }
 
 function differentPlans(runs: readonly Part[]): string[] {
-  const plans = groupBy(runs, ({ report }) => `${report.plan.digest} ${report.plan.total}`);
+  const plans = [...groupBy(runs, ({ report }) => `${report.plan.digest} ${report.plan.total}`).values()];
   if (plans.length < 2) return [];
   const sides = plans.map((plan) => `${namesOf(plan)} (${plural(plan[0].report.plan.total, 'case')})`);
   const remedy = 'run every shard on the same specs, with the same selection';
@@ -51,7 +51,7 @@ function differentPlans(runs: readonly Part[]): string[] {
 }
 
 function differentSplits(runs: readonly Part[]): string[] {
-  const splits = groupBy(runs, (part) => shardOf(part).total);
+  const splits = [...groupBy(runs, (part) => shardOf(part).total).values()];
   if (splits.length < 2) return [];
   const sides = splits.map((split) => `${namesOf(split)} (${plural(shardOf(split[0]).total, 'shard')})`);
   return [
@@ -62,7 +62,7 @@ function differentSplits(runs: readonly Part[]): string[] {
 function shardGaps(runs: readonly Part[]): string[] {
   if (runs[0] === undefined) return [];
   const { total } = shardOf(runs[0]);
-  const shards = groupBy(runs, (part) => shardOf(part).index);
+  const shards = [...groupBy(runs, (part) => shardOf(part).index).values()];
   const gaps = shards
     .filter((same) => same.length > 1)
     .map((same) => `shard ${shardOf(same[0]).index}/${total} is repeated, in ${namesOf(same)}; give it once`);
@@ -80,7 +80,7 @@ function shardGaps(runs: readonly Part[]): string[] {
 function caseGaps(runs: readonly Part[]): string[] {
   const planned = runs[0]?.report.plan.total ?? 0;
   const reported = runs.flatMap(({ name, report }) => report.cases.map(({ id }) => ({ id, name })));
-  const cases = groupBy(reported, ({ id }) => id);
+  const cases = [...groupBy(reported, ({ id }) => id).values()];
   const repeated = cases.filter((same) => same.length > 1).map((same) => `${same[0].id} (${namesOf(same)})`);
   const remedy = 'give every shard the same --timings file';
   const gaps =

@@ -1,6 +1,6 @@
+import { greatest, groupBy } from '../../common/collections.js';
 import { compareText } from '../../common/text.js';
 import { summarise, type CaseResult, type Report, type Timing } from '../../run/events.js';
-import { groupBy } from '../group.js';
 import { isFailure } from '../verdict.js';
 import { shardOf, type Part } from './coverage.js';
 
@@ -26,7 +26,7 @@ export function joinReports(given: readonly Part[], gaps: readonly string[]): Re
     snapshots: snapshots.length === 0 ? undefined : { written: changed('written'), removed: changed('removed') },
     started_at: reports.flatMap(({ started_at }) => started_at ?? []).sort()[0],
     // Shards run side by side, so the run took as long as its slowest.
-    duration_ms: durations.length === 0 ? undefined : durations.reduce((a, b) => Math.max(a, b)),
+    duration_ms: durations.length === 0 ? undefined : greatest(durations),
   };
 }
 
@@ -36,11 +36,11 @@ function onShard<T extends Timing>(items: readonly T[], { shard }: Report): read
 
 /** In written order. Of a repeated case the failure is kept, so that a second result cannot hide it. */
 function onceEach(results: readonly CaseResult[]): CaseResult[] {
-  return groupBy(results, ({ id }) => id)
+  return [...groupBy(results, ({ id }) => id).values()]
     .map((same) => same.find(isFailure) ?? same[0])
     .sort((a, b) => (a.order ?? 0) - (b.order ?? 0) || compareText(a.file, b.file) || a.line - b.line);
 }
 
 function distinct<T>(items: readonly T[]): T[] {
-  return groupBy(items, (item) => JSON.stringify(item)).map(([first]) => first);
+  return [...groupBy(items, (item) => JSON.stringify(item)).values()].map(([first]) => first);
 }

@@ -111,8 +111,9 @@ function paintLane(canvas, bars, span) {
   const scale = canvas.width / span;
   for (const { status, start, ms } of bars) {
     pen.fillStyle = colours.getPropertyValue(`--${status}`);
+    const [left, right] = [start, start + ms].map((time) => Math.floor(time * scale));
     // One pixel parts neighbours, where there is room for it.
-    pen.fillRect(Math.floor(start * scale), 0, Math.max(2, Math.round(ms * scale) - 1), canvas.height);
+    pen.fillRect(Math.min(left, canvas.width - 2), 0, Math.max(2, right - left - 1), canvas.height);
   }
 }
 
