@@ -94,6 +94,6 @@ function isFailure({ outcome }: Conclusion): boolean {
 /** A case passes only if every round did. */
 function combine(rounds: readonly Conclusion[]): Conclusion {
   const worst = rounds.find(isFailure) ?? rounds.find(({ outcome }) => outcome !== 'passed');
-  const shown = worst ?? rounds.find(({ flaky }) => flaky) ?? (rounds[0] as Conclusion);
+  const shown = worst ?? rounds.find(({ flaky }) => flaky) ?? rounds[0];
   return { ...shown, snapshots: rounds.flatMap(({ snapshots }) => snapshots ?? []) };
 }

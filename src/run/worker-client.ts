@@ -30,7 +30,7 @@ export class WorkerClient {
   call<K extends keyof Operations>(operation: K, argument: Argument<K>): Promise<Result<K>> {
     return new Promise((resolve, reject) => {
       if (!this.alive) return reject(new WorkerDied('the worker thread had ended'));
-      this.waiting.push({ resolve: resolve as (value: unknown) => void, reject });
+      this.waiting.push({ resolve: resolve, reject });
       this.post({ operation, argument, wantsReply: true });
     });
   }
