@@ -1,6 +1,6 @@
 import { groupBy, remember } from '../common/collections.js';
 import { sharedSteps } from './estimates.js';
-import { sandboxFolder } from './layout.js';
+import { isNumbered, sandboxFolder } from './layout.js';
 import { isBuild, type Fixture, type PlacedCase, type Plan, type Step } from './model.js';
 import { tasksOf, willRun, type Task } from './tasks.js';
 
@@ -74,7 +74,8 @@ class Graph {
   }
 
   private sandboxOf(testCase: PlacedCase): string {
-    return remember(this.sandboxes, testCase.sandbox.key, () => this.add('sandbox', sandboxFolder(testCase), []));
+    const id = isNumbered(testCase) ? '-ID' : '';
+    return remember(this.sandboxes, testCase.sandbox.key, () => this.add('sandbox', sandboxFolder(testCase) + id, []));
   }
 
   private setupOf(fixture: Fixture, testCase: PlacedCase): string {

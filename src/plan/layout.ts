@@ -16,6 +16,11 @@ export function sandboxFolder(testCase: PlacedCase): string {
   return path.join(namespace, config, slug(root));
 }
 
+/** Whether its folder needs an ID to tell it from others with the same inputs. */
+export function isNumbered({ isolation }: PlacedCase): boolean {
+  return isolation === 'always' || isolation === 'grouped';
+}
+
 // Short, because a socket's path is limited to about 100 bytes, and plain, because tools put paths in commands.
 function slug(name: string): string {
   return name.replace(/[^\w.-]+|^[.-]/g, '_').slice(0, 32) || '_';

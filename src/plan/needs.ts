@@ -7,13 +7,19 @@ import type { Problems } from './problems.js';
 import { caseId } from './read-case.js';
 import { known } from './values.js';
 
-const NONE: readonly string[] = [];
+/** `partial` says that a name was not found, so the ids may not be all. */
+export interface Needs {
+  readonly ids: readonly string[];
+  readonly partial: boolean;
+}
+
+const NONE: Needs = { ids: [], partial: false };
 
 /** Turns the names under `needs` into ids. */
 export class NeedsIndex {
   private readonly byName = new Map<string, readonly string[]>();
   // The variants of a matrix mostly share one list, so it is resolved and stored once.
-  private readonly resolved = new Map<string, readonly string[]>();
+  private readonly resolved = new Map<string, Needs>();
 
   constructor(
     private readonly expansion: Expansion,
@@ -30,21 +36,24 @@ export class NeedsIndex {
     }
   }
 
-  of({ file, markers }: Case): readonly string[] {
+  of({ file, markers }: Case): Needs {
     const names = itemsOf(known(markers, 'needs'));
     if (names.length === 0) return NONE;
     const key = JSON.stringify([file, ...names.map((name) => [textOf(name), name.at.line])]);
-    return remember(this.resolved, key, () => [...new Set(names.flatMap((name) => this.find(name, file)))]);
+    return remember(this.resolved, key, () => {
+      const found = names.map((name) => this.find(name, file));
+      return { ids: [...new Set(found.flatMap((ids) => ids ?? []))], partial: found.includes(undefined) };
+    });
   }
 
-  private find(name: Tree, file: string): readonly string[] {
+  private find(name: Tree, file: string): readonly string[] | undefined {
     const text = textOf(name);
     const candidates = [caseId(file, text), text.replace(/^\.\//, '')];
     const found = candidates.map((id) => this.byName.get(id)).find((ids) => ids !== undefined);
     if (!found && !candidates.some((id) => this.mayExist(id))) {
       this.problems.report('unknown-case', name.at, `there is no case "${text}"`, this.remedy(text, file));
     }
-    return found ?? NONE;
+    return found;
   }
 
   private mayExist(id: string): boolean {

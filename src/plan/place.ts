@@ -24,10 +24,13 @@ export interface Placement extends Ordering<PlacedCase> {
 /** Gives each case its needs, its test root and its sandbox. It sees the whole suite, so no selection changes them. */
 export function placeCases(expansion: Expansion, config: Config, context: Context): Placement {
   const index = new NeedsIndex(expansion, context.problems);
+  const giveTestroot = (draft: Draft): void => void Object.assign(draft, findTestroot(draft, config, context));
   const cases = expansion.cases.map((testCase): Draft => {
-    const choice = chooseIsolation(testCase);
-    const testroot = choice.isolation === 'srcdir' ? undefined : findTestroot(testCase, config, context);
-    return Object.assign(testCase, choice, { needs: index.of(testCase), testroot, sandbox: ownSandbox(testCase) });
+    const needs = index.of(testCase);
+    const placement = { needs: needs.ids, partial: testCase.partial || needs.partial, sandbox: ownSandbox(testCase) };
+    const draft = Object.assign(testCase, chooseIsolation(testCase), placement);
+    if (draft.isolation !== 'srcdir') giveTestroot(draft);
+    return draft;
   });
   for (const [key, sharers] of groupBy(cases, sharingKey)) share(key, sharers);
 
@@ -35,9 +38,10 @@ export function placeCases(expansion: Expansion, config: Config, context: Contex
   const ordering = orderByNeeds(cases, ({ needs }) => needs.flatMap((id) => byId.get(id) ?? []));
   const inSrcdirs = groupBy(ordering.order, ({ isolation, sandbox }) => (isolation === 'srcdir' ? sandbox : undefined));
   for (const [first, ...later] of inSrcdirs.values()) {
-    first.testroot = findTestroot(first, config, context);
+    giveTestroot(first);
     for (const one of later) {
-      one.testroot = known(one.markers, 'testroot') ? findTestroot(one, config, context) : first.testroot;
+      if (known(one.markers, 'testroot')) giveTestroot(one);
+      else one.testroot = first.testroot;
     }
   }
   return { ...ordering, cases, byId };

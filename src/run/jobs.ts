@@ -1,5 +1,6 @@
 import { greatest, type Group } from '../common/collections.js';
 import { StepError } from '../common/errors.js';
+import { formatFailure } from '../expect/format.js';
 import { doctreesWanted } from '../expect/requests.js';
 import { fixturesReferenced } from '../plan/fixture-table.js';
 import { isBuild, type PlacedCase } from '../plan/model.js';
@@ -65,7 +66,7 @@ export class Jobs {
       if (first.fixtures.some(({ scope }) => scope === 'case')) {
         host = this.caseHost(first, lease);
         const failure = await this.setUp(first, lease, host, worker);
-        if (failure) return cases.map(() => failure);
+        if (failure) return cases.map(() => withDeadServices(failure, first, host));
         sources = { create: false, files: entriesOf(first.files).filter((file) => awaitsCaseFixture(file, first)) };
       }
       const { work, readOnly } = first;
@@ -144,9 +145,10 @@ function awaitsCaseFixture({ key, value }: Entry, { fixtureNames }: PlacedCase):
 }
 
 function withDeadServices(verdict: Verdict, { fixtures }: PlacedCase, host: FixtureHost): Verdict {
-  return verdict.failures.length === 0
-    ? verdict
-    : { ...verdict, failures: [...verdict.failures, ...host.deaths(fixtures)] };
+  const deaths = verdict.outcome === 'failed' || verdict.outcome === 'error' ? host.deaths(fixtures) : [];
+  if (deaths.length === 0) return verdict;
+  if (verdict.message === undefined) return { ...verdict, failures: [...verdict.failures, ...deaths] };
+  return { ...verdict, message: [verdict.message, ...deaths.map(formatFailure)].join('\n') };
 }
 
 function verdictOfMishap(error: unknown): Verdict {

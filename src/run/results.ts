@@ -1,4 +1,4 @@
-import { remember } from '../common/collections.js';
+import type { Group } from '../common/collections.js';
 import { formatFailure } from '../expect/format.js';
 import type { PlacedCase, Plan } from '../plan/model.js';
 import type { CaseTask } from '../plan/tasks.js';
@@ -15,7 +15,7 @@ interface Concluded {
 export class Results {
   failures = 0;
   private readonly final = new Map<string, CaseResult>();
-  private readonly rounds = new Map<string, Conclusion[]>();
+  private readonly rounds = new Map<string, Group<Conclusion>>();
   /** Under `-u`, those with a snapshot that a later case may yet disagree on. */
   private readonly held: Concluded[] = [];
   private readonly order: ReadonlyMap<string, number>;
@@ -31,8 +31,8 @@ export class Results {
 
   record({ testCase, round }: CaseTask, latest: Conclusion): void {
     if (this.final.has(testCase.id)) return;
-    const rounds = remember(this.rounds, testCase.id, () => []);
-    rounds.push(latest);
+    const rounds: Group<Conclusion> = [latest, ...(this.rounds.get(testCase.id) ?? [])];
+    this.rounds.set(testCase.id, rounds);
     if (rounds.length < this.repeat && !isFailure(latest)) return;
     this.rounds.delete(testCase.id);
     if (this.repeat > 1 && isFailure(latest)) {
@@ -92,7 +92,7 @@ function isFailure({ outcome }: Conclusion): boolean {
 }
 
 /** A case passes only if every round did. */
-function combine(rounds: readonly Conclusion[]): Conclusion {
+function combine(rounds: Group<Conclusion>): Conclusion {
   const worst = rounds.find(isFailure) ?? rounds.find(({ outcome }) => outcome !== 'passed');
   const shown = worst ?? rounds.find(({ flaky }) => flaky) ?? rounds[0];
   return { ...shown, snapshots: rounds.flatMap(({ snapshots }) => snapshots ?? []) };

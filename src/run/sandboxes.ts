@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { remember } from '../common/collections.js';
-import { sandboxFolder } from '../plan/layout.js';
+import { isNumbered, sandboxFolder } from '../plan/layout.js';
 import type { PlacedCase } from '../plan/model.js';
 import type { Task } from '../plan/tasks.js';
 import type { SandboxDirs } from '../tools/tool.js';
@@ -60,7 +60,7 @@ export class Sandboxes {
     const isReplica = testCase.sandbox.sharing === 'replicas';
     const existing = isReplica ? usable.pop() : usable[0];
     if (existing !== undefined) return this.lease(existing, false);
-    const isOnlyOne = round === 1 && folders.length === 0 && testCase.isolation !== 'grouped';
+    const isOnlyOne = round === 1 && folders.length === 0 && !isNumbered(testCase);
     const folder = isOnlyOne ? path.join(this.base, sandboxFolder(testCase)) : this.numbered(testCase);
     folders.push(folder);
     if (!isReplica) usable.push(folder);

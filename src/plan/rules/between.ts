@@ -55,7 +55,9 @@ export const sharedResultsAgree: SuiteRule = function* ({ cases }) {
   for (const [first, ...others] of named.values()) {
     const agreed = inputsOf(first);
     const compared = new Set([first.sandbox]);
+    const reported = new Set<string>();
     for (const other of others) {
+      if (reported.has(other.family)) continue;
       const inputs = compared.has(other.sandbox) ? agreed : inputsOf(other);
       const differing = Object.keys(inputs).filter((key) => !REPORTED_APART.has(key) && inputs[key] !== agreed[key]);
       const [key] = differing;
@@ -63,6 +65,7 @@ export const sharedResultsAgree: SuiteRule = function* ({ cases }) {
         compared.add(other.sandbox);
         continue;
       }
+      reported.add(other.family);
       const name = textAt(first.markers, 'shared_result');
       const keys = differing.map((one) => `\`${one}\``).join(', ');
       const message = `${other.id} and ${first.id} name the result "${name}" but differ in ${keys}`;

@@ -1,5 +1,6 @@
-import { problem, type Diagnostic, type DiagnosticCode } from '../../spec/diagnostic.js';
-import { entryOf } from '../../spec/tree.js';
+import { formatPlace, problem, type Diagnostic, type DiagnosticCode } from '../../spec/diagnostic.js';
+import { entryOf, itemsOf, textOf, valueOf } from '../../spec/tree.js';
+import { fixturesReferenced } from '../fixture-table.js';
 import { declaredLevel } from '../isolation.js';
 import { isBuild, isEdit, type Case, type Step } from '../model.js';
 import { flagAt, textAt } from '../values.js';
@@ -75,14 +76,13 @@ export const editShared = conflict('edit-shared', function* ({ work: { steps } }
   }
 });
 
-export const caseFixtureShared = conflict('scope-mismatch', (testCase) =>
-  testCase.fixtures
-    .filter(({ scope }) => scope === 'case')
-    .map(({ name, at }) => ({
-      key: 'fixtures',
-      label: `the fixture "${name}"`,
-      at,
-      doing: `uses the case fixture "${name}"`,
-      remedy: `give "${name}" \`scope: file\` or \`scope: suite\``,
-    })),
-);
+export const caseFixtureShared = conflict('scope-mismatch', function* ({ fixtures, markers, at: start }) {
+  const listed = itemsOf(valueOf(markers, 'uses')).map((item) => ({ name: textOf(item), at: item.at }));
+  for (const { name, scope, at: defined } of fixtures) {
+    if (scope !== 'case') continue;
+    const at = [...listed, ...fixturesReferenced(markers)].find((use) => use.name === name)?.at ?? start;
+    const remedy = `give "${name}" (${formatPlace(defined)}) \`scope: file\` or \`scope: suite\``;
+    // Every case has its own `name`, so the error stays here, wherever the sharing was asked for.
+    yield { key: 'name', label: name, at, doing: `uses the case fixture "${name}"`, remedy };
+  }
+});

@@ -2,7 +2,6 @@ import { groupBy, type Group } from '../../common/collections.js';
 import { problem } from '../../spec/diagnostic.js';
 import type { PlacedCase } from '../model.js';
 import type { Placement } from '../place.js';
-import { flagAt, known } from '../values.js';
 import { party, type SuiteRule } from './rule.js';
 
 /** The cases of each srcdir, each after those that it needs. */
@@ -50,7 +49,7 @@ function mayNeed(
 export const srcdirsHaveOneTestroot: SuiteRule = function* (placement) {
   for (const [first, ...others] of srcdirs(placement)) {
     for (const other of others) {
-      if (other.testroot === first.testroot || isUnsure(first) || isUnsure(other)) continue;
+      if (other.testroot === first.testroot || first.partial || other.partial) continue;
       const message = `${other.id} names another test root than the one that the srcdir "${first.sandbox.name}" starts from`;
       const help = 'leave out `testroot` here, to carry on with the first one, or give each its own `srcdir`';
       const notes = [{ message: `${first.id} starts it at`, at: party(first, 'testroot').at }];
@@ -58,9 +57,3 @@ export const srcdirsHaveOneTestroot: SuiteRule = function* (placement) {
     }
   }
 };
-
-/** Its test root is not known yet, or has been reported as missing. */
-function isUnsure({ partial, markers, testroot }: PlacedCase): boolean {
-  const named = known(markers, 'testroot') !== undefined && flagAt(markers, 'testroot') !== false;
-  return partial || (named && testroot === undefined);
-}

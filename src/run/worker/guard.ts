@@ -16,7 +16,10 @@ export async function guardSandbox(dirs: SandboxDirs, at: Place): Promise<() => 
   const folder = sandboxOf(dirs);
   const before = await takeFingerprint(folder);
   return () => {
-    const changed = changedPaths(folder, before);
+    const all = changedPaths(folder, before);
+    // A folder that changed only by gaining or losing one of these says nothing more.
+    const parents = new Set(all.map((name) => path.dirname(name)).filter((parent, index) => parent !== all[index]));
+    const changed = all.filter((name) => !parents.has(name));
     if (changed.length === 0) return undefined;
     const named = changed.slice(0, MOST_NAMED).map((name) => display(name, dirs));
     if (changed.length > MOST_NAMED) named.push(`and ${changed.length - MOST_NAMED} more`);
