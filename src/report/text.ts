@@ -38,7 +38,7 @@ export function abridge(text: string, limit: number): string {
 
 const MOST_KEPT = 64_000;
 
-/** A message or a stream as a report holds it. Only the JSON report keeps a flood of output whole. */
+/** A message or a stream, clean and of a size that CI servers and browsers take. */
 export function excerptOf(text: string): string {
   return printable(abridge(text, MOST_KEPT));
 }

@@ -5,7 +5,7 @@ import type { Output } from '../reporter.js';
 import { oneLine } from '../text.js';
 import { countOutcomes } from '../verdict.js';
 import { displayWidth, keepEnd } from '../width.js';
-import type { Screen } from './screen.js';
+import { Screen } from './screen.js';
 import type { Draw } from './task-list.js';
 
 const FRAME_MS = 100;
@@ -16,6 +16,8 @@ const ROW_MARGIN = 5;
 
 /** Live totals and the running tasks. A run that ends before the first frame never loads listr2. */
 export class Progress {
+  /** Where the log must write, so that its lines go above the frame. */
+  readonly screen: Screen;
   private readonly summary = summarise([]);
   private readonly running = new Map<number, { readonly label: string; readonly since: number }>();
   private readonly since = performance.now();
@@ -25,10 +27,11 @@ export class Progress {
   private isOver = false;
 
   constructor(
-    private readonly screen: Screen,
     private readonly terminal: Output,
     private readonly paint: Paint,
-  ) {}
+  ) {
+    this.screen = new Screen(terminal);
+  }
 
   handle(event: RunEvent): void {
     switch (event.type) {
