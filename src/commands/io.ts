@@ -15,3 +15,9 @@ export interface Io {
 }
 
 export const EXIT = { passed: 0, failed: 1, rejected: 2, bug: 3, nothingSelected: 5 } as const;
+
+/** This process's environment with some changes, in which `undefined` unsets a variable. */
+export function environmentWith(changes: Readonly<Record<string, string | undefined>> = {}): Environment {
+  const entries = Object.entries({ ...process.env, ...changes });
+  return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));
+}

@@ -46,22 +46,27 @@ export class Reporting {
 
   /** `written` is false if a reporter could not write. */
   async finish(known: Partial<Report>): Promise<{ report: Report; written: boolean }> {
-    const report: Report = {
-      version: 1,
-      interrupted: this.io.interrupt.aborted,
-      shard: null,
-      summary: summarise(known.cases ?? []),
-      plan: { digest: '', total: 0 },
-      cases: [],
-      errors: [],
-      diagnostics: this.diagnostics,
-      ...known,
-      started_at: this.startedAt.toISOString(),
-      duration_ms: Date.now() - this.startedAt.getTime(),
-    };
+    const { diagnostics, io, startedAt } = this;
+    const report = completeReport({ interrupted: io.interrupt.aborted, diagnostics, ...known }, startedAt);
     this.emit({ type: 'finished', report });
     return { report, written: await this.reporters.close() };
   }
+}
+
+export function completeReport(known: Partial<Report>, startedAt: Date): Report {
+  return {
+    version: 1,
+    interrupted: false,
+    shard: null,
+    summary: summarise(known.cases ?? []),
+    plan: { digest: '', total: 0 },
+    cases: [],
+    errors: [],
+    diagnostics: [],
+    ...known,
+    started_at: startedAt.toISOString(),
+    duration_ms: Date.now() - startedAt.getTime(),
+  };
 }
 
 /** As a shell gives it: 130 for Ctrl-C, 143 for SIGTERM. */

@@ -54,9 +54,7 @@ export class History {
 
 function fingerprintOf(testCase: PlacedCase, stamps: Stamps): string {
   const { markers, work, fixtures, needs, skip, xfail, blocked, testroot } = testCase;
-  // A variant is the same whichever others its matrix has.
-  const entries = markers.entries.filter(({ key }) => key.text !== 'matrix');
-  const definitions = [{ ...markers, entries }, work.tool].map((tree) => canonical(tree, 'code'));
+  const definitions = [markers, work.tool].map((tree) => canonical(tree, 'code'));
   const decided = [work.steps.map(({ number }) => number), needs, skip, xfail, blocked, testroot];
   return hash(JSON.stringify([definitions, fixtures.map(({ digest }) => digest), decided, stamps.ofSources(testCase)]));
 }

@@ -9,6 +9,7 @@ import type { Examined } from '../../run/session.js';
 import { hasErrors } from '../../spec/diagnostic.js';
 import type { LoadedConfig } from '../../spec/load.js';
 import { fromRoot } from '../../spec/root.js';
+import { choosePython } from '../../tools/sphinx/python.js';
 import type { Io } from '../io.js';
 import type { Options } from '../options.js';
 import { openConfig } from '../project.js';
@@ -45,6 +46,7 @@ class Watch implements Narrower {
   private survey: Survey;
   private pool?: WorkerPool;
   private configStamp?: string;
+  private hostSettings?: string;
 
   constructor(
     private readonly targets: readonly string[],
@@ -118,16 +120,20 @@ class Watch implements Narrower {
   }
 
   private async readConfig(): Promise<void> {
-    const stamp = this.survey.stamp(configSource(this.loaded));
-    if (stamp === this.configStamp) return;
-    const before = this.loaded.config.sphinx;
-    this.loaded = openConfig(this.options, this.io);
-    this.configStamp = stamp;
-    this.history.forget();
+    const { options, io } = this;
+    this.loaded = openConfig(options, io);
+    const { root, config } = this.loaded;
+    const configStamp = this.survey.stamp(configSource(this.loaded));
+    const python = choosePython({ ...io, root, flag: options.python, configured: config.sphinx.python });
+    const hostSettings = JSON.stringify([python, config.sphinx]);
+    if (configStamp !== this.configStamp) this.history.forget();
     // A host notices by itself when code that it preloaded changes, but it keeps the settings that it began with.
-    if (JSON.stringify(before) === JSON.stringify(this.loaded.config.sphinx)) return;
-    await this.pool?.close();
-    this.pool = undefined;
+    if (hostSettings !== this.hostSettings) {
+      await this.pool?.close();
+      this.pool = undefined;
+    }
+    this.configStamp = configStamp;
+    this.hostSettings = hostSettings;
   }
 
   /** Listens first and looks second, so that no change falls between the two. */
