@@ -3,7 +3,7 @@ import path from 'node:path';
 import v8 from 'node:v8';
 import { expect, test } from 'vitest';
 import { backUp, changedPaths, markReadOnly, restore, takeFingerprint } from '../../src/run/sandbox/read-only.js';
-import { removeTree } from '../../src/run/sandbox/remove.js';
+import { Bin, removeTree } from '../../src/run/sandbox/remove.js';
 import { tempFolder } from '../support/folder.js';
 import { contents, describeForEachUser, link, modeOf } from './support.js';
 
@@ -102,6 +102,19 @@ describeForEachUser(() => {
       restore(backup, folder);
       expect(state()).toEqual(before);
     }
+  });
+
+  test('a bin frees each path at once, and leaves nothing once emptied', async () => {
+    const names = Array.from({ length: 20 }, (_, index) => `tree${index}`);
+    const top = tempFolder({ ...Object.fromEntries(names.map((name) => [`${name}/a/b/c`, ''])), 'outside/kept': 'k' });
+    link(top, { 'tree0/link': '../outside' });
+    fs.chmodSync(`${top}/tree1/a`, 0);
+    const bin = new Bin();
+    const discarding = bin.discard([...names, 'absent'].map((name) => path.join(top, name)));
+    expect(names.filter((name) => fs.existsSync(path.join(top, name)))).toEqual([]);
+    await discarding;
+    await bin.emptied();
+    expect(contents(top)).toEqual({ 'outside/kept': 'k' });
   });
 
   test('removeTree copes with locked folders, follows no link and never throws', () => {
