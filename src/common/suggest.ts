@@ -5,10 +5,16 @@ export function nearest(name: string, known: Iterable<string>): string | undefin
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(name.length / 3)) + 1;
   for (const candidate of known) {
-    const apart = distance(name.toLowerCase(), candidate.toLowerCase());
+    const [typed, meant] = [name.toLowerCase(), candidate.toLowerCase()];
+    // Two swapped letters count as two edits, but are the likelier slip.
+    const apart = distance(typed, meant) - (hasSameLetters(typed, meant) ? 0.5 : 0);
     if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
   }
   return best;
+}
+
+function hasSameLetters(a: string, b: string): boolean {
+  return a.length === b.length && [...a].sort().join('') === [...b].sort().join('');
 }
 
 const MOST_LISTED = 8;

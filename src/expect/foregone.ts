@@ -14,16 +14,19 @@ export function foregoneStreamChecks(matcher: Tree): Diagnostic[] {
     .map(({ at }) => problem('schema', at, 'this regex matches any text, so it could never fail', help));
 }
 
+/** Only warnings: such a check fails when it runs, which misleads nobody. */
 export function foregonePresenceChecks({ entries }: Mapping): Diagnostic[] {
   const other = entries.find((entry) => !isPresenceCheck(entry) && entry.key.text !== 'scrub')?.key.text;
   return entries.filter(isPresenceCheck).flatMap((entry) => {
     const range = knownRange(entry);
-    const refuse = (message: string, help: string): Diagnostic => problem('schema', entry.key.at, message, help);
-    if (range && range.min > range.max)
-      return refuse('`min` is more than `max`, so this could never pass', 'swap them');
+    const warn = (message: string, help: string): Diagnostic => ({
+      ...problem('schema', entry.key.at, message, help),
+      severity: 'warning',
+    });
+    if (range && range.min > range.max) return warn('`min` is more than `max`, so this could never pass', 'swap them');
     if (range?.max !== 0 || other === undefined) return [];
     const message = `this asks for nothing to be there, so \`${other}\` could never pass`;
-    return refuse(message, `remove \`${entry.key.text}\` or \`${other}\``);
+    return warn(message, `remove \`${entry.key.text}\` or \`${other}\``);
   });
 }
 

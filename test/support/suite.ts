@@ -84,3 +84,13 @@ export async function eventually(holds: () => boolean) {
     await sleep(25);
   }
 }
+
+/** Each of the `count` cases has a name that starts with the outcome that it should have. */
+export function expectOutcomesAsNamed(report: ReturnType<Suite['report']>, count: number) {
+  expect(report.diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
+  const surprises = report.cases.filter(({ id, file, outcome }) => !id.startsWith(`${file}::${outcome}`));
+  expect(surprises.map(({ id, outcome, message }) => `${id} was ${outcome}: ${message}`)).toEqual([]);
+  expect(report.cases).toHaveLength(count);
+  expect(report.status).toBe(report.summary.failed + report.summary.error + report.errors.length > 0 ? 1 : 0);
+  return report;
+}

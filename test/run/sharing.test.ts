@@ -1,0 +1,177 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { yaml } from '../support/folder.js';
+import { generatedSuite } from '../support/generated-suite.js';
+import { ROOTS } from '../support/planning.js';
+import { expectOutcomesAsNamed, Suite } from '../support/suite.js';
+
+const CONFIG = yaml`
+  defaults: {tool: logged}
+  tools:
+    logged:
+      command: echo build >> "$TRACE"; echo made > generated; pwd > "$RUN_SPECS_OUTDIR/where"; sleep \${PAUSE-0}; echo $TMPDIR $RUN_SPECS_CONFOVERRIDES; exit \${CODE-0}
+`;
+const suiteOf = (spec: string) => new Suite({ ...ROOTS, 'run-specs.yaml': CONFIG, 'specs/a.yaml': spec });
+
+test('each case judges the whole result of a shared build for itself', () => {
+  const suite = suiteOf(yaml`
+    defaults: {env: {CODE: 3}}
+    cases:
+      - {name: failed by default}
+      - {name: passed expecting it, expect: {exit_code: 3, stdout: '<tmpdir> {}', files: {generated: made}}}
+      - {name: passed on its step, steps: [{build: {}, expect: {exit_code: nonzero}}]}
+      - {name: xfailed, xfail: known}
+      - {name: skipped, skip: not now}
+  `);
+  const { builds } = expectOutcomesAsNamed(suite.report(), 5);
+  expect([suite.takeTrace(), builds?.map(({ cases }) => cases.length)]).toEqual([['build'], [4]]);
+  expectOutcomesAsNamed(suite.report(['-k', 'skipped']), 1);
+  expect(suite.takeTrace()).toEqual([]);
+});
+
+test('a shared build runs under the longest timeout, and counts against each', () => {
+  const suite = suiteOf(yaml`
+    defaults: {env: {PAUSE: 0.4}}
+    cases:
+      - {name: failed hasty, timeout: 200ms}
+      - {name: passed patient}
+  `);
+  expectOutcomesAsNamed(suite.report(), 2);
+  expect(suite.trace()).toEqual(['build']);
+});
+
+test.each([
+  ['-j', '1'],
+  ['-j', '4'],
+  ['--isolation', 'always'],
+  ['--retries', '1'],
+])('whoever changes a read-only sandbox fails, and nobody sees the change (%s %s)', (...args) => {
+  const suite = suiteOf(yaml`
+      defaults: {shared_result: r, steps: [build: {}, run: "\${{ matrix.do }}"]}
+      x-look: &look
+        steps: [build: {}, run: 'test "$(cat "$RUN_SPECS_OUTDIR/where")" = "$PWD"; touch "$TMPDIR/fine"; ls; cat index.rst']
+        expect: {stdout: "generated\nindex.rst\nRoot"}
+      cases:
+        - {<<: *look, name: passed before}
+        - name: failed
+          matrix:
+            - {id: hidden, do: 'cp -p index.rst "$TMPDIR"; chmod u+w index.rst; echo Toor > index.rst; chmod u-w index.rst; touch -r "$TMPDIR/index.rst" index.rst'}
+            - {id: output, do: 'rm "$RUN_SPECS_OUTDIR/where"'}
+            - {id: crashing, do: mkdir new; exit 1}
+            - {id: everything, do: 'cd ..; rm -rf src out cache'}
+        - {<<: *look, name: passed after, matrix: {i: [1, 2]}}
+        - {name: passed reader, steps: null, expect: {outputs: {where: <srcdir>}, files: {index.rst: Root}}}
+    `);
+  const { results } = expectOutcomesAsNamed(suite.report(args), 8);
+  expect(results['failed[hidden]'].message).toMatch(/changed +<srcdir>\/index\.rst\n.*remedy.*isolation: always/);
+  expect(results['failed[output]'].message).toContain('<outdir>/where');
+  expect(results['failed[crashing]'].message).toContain('<srcdir>/new');
+});
+
+test('read-only cases with no build run side by side, each in a replica', () => {
+  const suite = suiteOf(yaml`
+    cases:
+      - name: passed
+        isolation: minimal
+        testroot: root
+        matrix: {i: [1, 2, 3, 4]}
+        run: pwd >> "$TRACE"; until test $(wc -l < "$TRACE") -gt 1; do sleep 0.02; done
+  `);
+  expectOutcomesAsNamed(suite.report(['-j', '2']), 4);
+  expect(new Set(suite.trace()).size).toBe(2);
+});
+
+test('overrides in another order share a build, and read the same alone', () => {
+  const suite = suiteOf(yaml`
+    defaults: {expect: {stdout: {contains: '{"b":1,"a":2}'}}}
+    cases:
+      - {name: passed first, confoverrides: {b: 1, a: 2}}
+      - {name: passed second, confoverrides: {a: 2, b: 1}}
+  `);
+  expectOutcomesAsNamed(suite.report(), 2);
+  expectOutcomesAsNamed(suite.report(['-k', 'second', '--isolation', 'always']), 1);
+  expect(suite.trace()).toHaveLength(2);
+});
+
+test('grouped variants share their steps, or follow one another', () => {
+  const suite = suiteOf(yaml`
+    fixtures:
+      each: {setup: touch held, teardown: rm held}
+    defaults: {isolation: grouped}
+    cases:
+      - name: once
+        uses: each
+        matrix: {word: [a, b, a b]}
+        steps: [write: {f: a b}, build: {}]
+        expect: {files: {held: '', f: "\${{ matrix.word }}"}}
+      - name: loop
+        files: {f: start}
+        matrix: {n: [1, 2, 9, 4]}
+        run: echo >> f; test $(wc -l < f) -eq \${{ matrix.n }}
+  `);
+  expect(Object.values(suite.report().outcomes).join(' ')).toBe('failed failed passed passed passed failed not_run');
+  expect(suite.trace()).toEqual(['build']);
+});
+
+test('each case in a srcdir writes its files over what the last one left', () => {
+  const suite = suiteOf(yaml`
+    defaults: {srcdir: work}
+    cases:
+      - {name: passed first, testroot: other, files: {a: '1', b: '1'}}
+      - {name: passed second, needs: passed first, files: {a: '2', b: null}, run: cat a index.rst generated; test ! -e b,
+         expect: {stdout: "2Other\nmade", outputs: {where: <srcdir>}}}
+  `);
+  expectOutcomesAsNamed(suite.report(['--repeat', '2', '-j', '2']), 2);
+  expect(suite.trace()).toHaveLength(2);
+});
+
+test('sandboxes are laid out by namespace, inputs and test root, and only those of failures stay', () => {
+  const suite = suiteOf(yaml`
+    cases:
+      - {name: passed shared, shared_result: my result}
+      - {name: passed private, testroot: other, run: echo}
+      - {name: passed labelled, srcdir: label, isolation: always}
+      - {name: failed named, srcdir: work, run: exit 1}
+  `);
+  const folders = (args: string[]) =>
+    expectOutcomesAsNamed(suite.report(args), 4).cases.map(({ srcdir }) => path.dirname(srcdir));
+  expect(folders([]).map((folder) => fs.existsSync(folder))).toEqual([false, false, false, true]);
+  const kept = folders(['--keep']);
+  expect(kept.map((folder) => fs.readdirSync(folder).join())).toEqual(Array(4).fill('cache,out,src'));
+  expect(kept.join('\n')).toMatch(
+    /my_result-\w+\/\w{8}\/root\n.*a-\w+\/\w{8}\/other-\d{8}\n.*\/label-\d{8}\n.*\/-\/0\/work$/,
+  );
+  expect(fs.statSync(path.join(kept[0], 'src/generated')).mode & 0o222).toBe(0);
+});
+
+test('disk use follows the number of workers', () => {
+  const count = 'ls -d "$RUN_SPECS_SRCDIR"/../../../*/* | wc -l >> "$TRACE"';
+  const suite = new Suite({
+    ...ROOTS,
+    'specs/a.yaml': yaml`
+      tools: {count: {command: '${count}'}}
+      cases:
+        - {name: passed, tool: count, matrix: {check: [1, 2], n: [${[...Array(20).keys()]}]}, confoverrides: {n: "\${{ matrix.n }}"}}
+    `,
+  });
+  expectOutcomesAsNamed(suite.report(['-j', '1']), 40);
+  expect(new Set(suite.trace().map(Number))).toEqual(new Set([1]));
+});
+
+test('outcomes are the same under any order, number of workers, selection and isolation', () => {
+  fc.assert(
+    fc.property(generatedSuite(14, 18), fc.nat(), fc.nat(9), (files, seed, digit) => {
+      const suite = new Suite({ ...ROOTS, ...files });
+      const { outcomes } = suite.report(['-j', '1']);
+      expect(Object.values(outcomes)).toContain('passed');
+      expect(suite.report(['-j', '4', '--shuffle', '--seed', String(seed)]).outcomes).toEqual(outcomes);
+      expect(suite.report(['--isolation', 'always']).outcomes).toEqual(outcomes);
+      const selected = suite.report(['-k', `::c${digit}`]).outcomes;
+      expect(Object.keys(selected)).not.toEqual([]);
+      expect(outcomes).toMatchObject(selected);
+    }),
+    { numRuns: 5 },
+  );
+});
