@@ -47,6 +47,13 @@ export function takeLauncher(): Launcher | undefined {
   }
 }
 
+/** For a thread that is about to end: only it can reap its launchers, which would otherwise stay as zombies. */
+export async function closeIdleLaunchers(): Promise<void> {
+  const closing = [...idle].map((launcher) => launcher.close());
+  idle.clear();
+  await Promise.all(closing);
+}
+
 /** A running `launcher.pl`. */
 export class Launcher {
   readonly #child: ChildProcessByStdio<Socket, Socket, null>;

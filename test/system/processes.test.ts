@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { StartError } from '../../src/common/errors.js';
 import { CAPTURE_LIMIT } from '../../src/system/capture.js';
+import { closeIdleLaunchers } from '../../src/system/launcher.js';
 import type { Command, GroupWatcher, OutputListener } from '../../src/system/process-types.js';
 import { openProcesses } from '../../src/system/processes.js';
 import { tempFolder } from '../support/folder.js';
@@ -221,6 +222,14 @@ describe('the launcher', () => {
     const parents = new Set<string>();
     for (let count = 0; count < 20; count++) parents.add((await open().run('echo $PPID')).out);
     expect(parents.size).toBeLessThanOrEqual(4);
+  });
+
+  test('is gone, and reaped, once closed', async () => {
+    const { run } = open();
+    const launcher = Number((await run('echo $PPID')).out);
+    await closeIdleLaunchers();
+    expect(() => process.kill(launcher, 0)).toThrow('ESRCH');
+    expect((await run('echo next')).out).toBe('next\n');
   });
 
   test('killed while busy, costs that command and leaves nothing running', async () => {
