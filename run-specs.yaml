@@ -1,0 +1,4 @@
+# yaml-language-server: $schema=schema/config.schema.json
+sphinx:
+  # Where the extension under test is imported from.
+  path: [specs/support]

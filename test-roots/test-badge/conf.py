@@ -1,0 +1,2 @@
+project = "Badges"
+extensions = ["badge"]

@@ -1,0 +1,2 @@
+extensions = ["sphinx.ext.extlinks"]
+linkcheck_timeout = 10
