@@ -1,0 +1,7 @@
+# yaml-language-server: $schema=../schema/config.schema.json
+sphinx:
+  # Slow imports that many builds need are done once.
+  preload: [myst_parser.parsers.sphinx_, sphinx_design.extension]
+defaults:
+  scrub:
+    ' translation_progress="[^"]*"': '' # not every version of Sphinx has it
