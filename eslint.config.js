@@ -27,7 +27,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['src/report/html/page/*.js'], languageOptions: { globals: globals.browser } },
-  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  { files: ['**/*.{ts,mts}'], extends: [typescript.configs.recommended] },
   {
     files: ['cli.ts', 'src/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
