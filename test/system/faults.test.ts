@@ -106,6 +106,14 @@ test('a report that cannot be written in full leaves the old one, and the exit c
   expect([suite.read('reports/r.json'), fs.readdirSync(suite.path('reports'))]).toEqual(['old', ['r.json']]);
 });
 
+test('a full temporary folder stops the run with a remedy, and is left as it was', () => {
+  const suite = suiteOf('cases: [{name: a, run: "true"}]');
+  const limited = ['-c', 'ulimit -f 0; exec "$@"', 'sh', process.execPath, CLI];
+  const { status, stderr } = spawnSync('sh', limited, { ...suite.spawnOptions(), encoding: 'utf8' });
+  expect([status, fs.readdirSync(path.join(suite.home, `tmp/run-specs-${process.getuid!()}`))]).toEqual([2, []]);
+  expect(stderr).toContain('--basetemp');
+});
+
 test('a report sent to /dev/stdout is added to what is there', () => {
   const suite = suiteOf('cases: [{name: a, run: "true"}]');
   const args = [CLI, '--reporter', 'junit=/dev/stdout'];

@@ -17,9 +17,20 @@ type RunRecord = { pid: number; machine: string; started: number } | { endedDuri
 export function startRun(home: string): number {
   const record = JSON.stringify({ pid: process.pid, machine: machine(), started: Date.now() });
   for (let run = newestRun(home) + 1; ; run++) {
-    if (!isNew(() => fs.writeFileSync(recordFile(home, run), record, { flag: 'wx' }))) continue;
-    if (isNew(() => fs.mkdirSync(runFolder(home, run), 0o700))) return run;
-    fs.unlinkSync(recordFile(home, run));
+    if (isNew(() => fs.writeFileSync(recordFile(home, run), '', { flag: 'wx' })) && fillIn(home, run, record))
+      return run;
+  }
+}
+
+/** Gives the number up again if the disk is full, or if a folder that is not ours has it. */
+function fillIn(home: string, run: number, record: string): boolean {
+  let made = false;
+  try {
+    fs.writeFileSync(recordFile(home, run), record);
+    made = isNew(() => fs.mkdirSync(runFolder(home, run), 0o700));
+    return made;
+  } finally {
+    if (!made) fs.unlinkSync(recordFile(home, run));
   }
 }
 
