@@ -9,10 +9,9 @@ import type { Config } from '../spec/project.js';
 import { fromRoot } from '../spec/root.js';
 import { choosePython, probePython } from '../tools/sphinx/python.js';
 import { EXIT, type Io } from './io.js';
+import type { Options } from './options.js';
 
-export interface InitOptions {
-  readonly python?: string;
-}
+type InitOptions = Pick<Options, 'config' | 'python'>;
 
 const CONFIG = 'run-specs.yaml';
 const COMMAND_SPEC = 'specs/example.yaml';
@@ -22,6 +21,9 @@ const COPIED_SCHEMAS = 'specs/schemas';
 
 /** Starts a project in the working folder. Running it again adds only what is missing. */
 export async function initCommand(options: InitOptions, io: Io): Promise<number> {
+  if (options.config !== undefined) {
+    throw new UsageError(`init writes ${CONFIG} in the working folder. Go to the project's, and leave --config out.`);
+  }
   const root = io.cwd;
   const say = (line: string): unknown => io.stdout.write(`${line}\n`);
   const folder = new Scaffold(root, say);

@@ -93,6 +93,12 @@ test('a file in the way of a folder is named', () => {
   });
 });
 
+test('--config is refused, not ignored', () => {
+  const suite = folderWith();
+  expect(suite.cli(['init', '--config', 'docs/run-specs.yaml']).status).toBe(2);
+  expect(fs.readdirSync(suite.root)).toEqual([]);
+});
+
 test.each([
   [['schema'], 'spec'],
   [['schema', 'spec'], 'spec'],

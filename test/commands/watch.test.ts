@@ -86,6 +86,21 @@ test('a test root, a `from` file, a tool module and a glob each rerun only their
   expect(await ranAfter(saveByRenaming)).toEqual(['from']);
 });
 
+test('a link is followed out of the project, but not round a loop', async () => {
+  const { suite, after, ranAfter } = await watch({
+    'specs/a.yaml': spec(traced('a', 'testroot: one')),
+    'test-roots/test-one/a': '',
+    '../outside/a': '',
+  });
+  const link = () => {
+    const links = { out: '../../../outside', here: '.', again: '.', itself: 'itself' };
+    for (const [name, target] of Object.entries(links))
+      fs.symlinkSync(target, suite.path(`test-roots/test-one/${name}`));
+  };
+  expect(await after(link)).toEqual({ ran: ['a'], output: expect.not.stringContaining('missed') });
+  expect(await ranAfter({ '../outside/a': 'edited' })).toEqual(['a']);
+});
+
 test('a broken spec shows its error, and what changed meanwhile runs once it is mended', async () => {
   const { first, after, ranAfter } = await watch({
     'specs/a.yaml': spec(traced('a', 'testroot: late')),

@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { watch, type FSWatcher } from 'chokidar';
-import { isWithin, lineage, type Ignore } from './walk.js';
+import { errorCode } from '../../common/errors.js';
+import { isWithin, leadsBack, lineage, type Ignore } from './walk.js';
 
 // One save is often several writes, and chokidar reports only the first of those within 50 ms.
 const QUIET_MS = 100;
@@ -13,6 +14,7 @@ export class Listener {
   private watcher?: FSWatcher;
   private bases = new Set<string>();
   private stirred = false;
+  private hasFailed = false;
   private wake?: () => void;
 
   constructor(
@@ -29,7 +31,7 @@ export class Listener {
     const isInside = (file: string): boolean => lineage(file).some((above) => bases.has(above));
     const ignored = (file: string): boolean => {
       const native = path.resolve(file);
-      return !onTheWay.has(native) && (!isInside(native) || this.ignore(native));
+      return !onTheWay.has(native) && (!isInside(native) || this.ignore(native) || leadsBack(native));
     };
     // Starting from above, a base is noticed when it appears or is replaced.
     const starts = new Set(
@@ -40,13 +42,13 @@ export class Listener {
     this.watcher = watcher
       .on('raw', () => this.stir())
       .on('all', () => this.stir())
-      .on('error', this.onError);
+      .on('error', (error) => this.fail(error));
     await new Promise<void>((resolve) => watcher.once('ready', resolve));
     await previous?.close();
   }
 
-  /** Returns once something has happened and then settled, or on an interrupt. */
-  async activity(interrupt: AbortSignal): Promise<void> {
+  /** True once something has happened and then settled; false on an interrupt. */
+  async activity(interrupt: AbortSignal): Promise<boolean> {
     const stir = (): void => this.stir();
     interrupt.addEventListener('abort', stir);
     if (!this.stirred && !interrupt.aborted) await new Promise<void>((resolve) => (this.wake = resolve));
@@ -55,11 +57,19 @@ export class Listener {
       this.stirred = false;
       await sleep(QUIET_MS);
     }
+    return !interrupt.aborted;
   }
 
   async close(): Promise<void> {
     this.bases = new Set();
     await this.watcher?.close();
+  }
+
+  /** Past the system's limit every further file fails, so only the first is told. A link to itself hides nothing. */
+  private fail(error: unknown): void {
+    if (this.hasFailed || errorCode(error) === 'ELOOP') return;
+    this.hasFailed = true;
+    this.onError(error);
   }
 
   private stir(): void {

@@ -16,6 +16,15 @@ export function ignoring(outputs: readonly string[]): Ignore {
   };
 }
 
+/** Whether `file` is a link to a folder above it. */
+export function leadsBack(file: string): boolean {
+  try {
+    return fs.lstatSync(file).isSymbolicLink() && isWithin(fs.realpathSync(path.dirname(file)), fs.realpathSync(file));
+  } catch {
+    return false;
+  }
+}
+
 /** The files in a folder at any depth, through links; or `start` itself if it is not a folder that can be read. */
 export function filesUnder(start: string, ignore: Ignore): string[] {
   const files: string[] = [];

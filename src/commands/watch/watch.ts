@@ -100,7 +100,7 @@ class Watch implements Narrower {
     if (interrupt.aborted) return false;
     if (failing.length > 0) this.say(`\n${plural(failing.length, 'case')} still failing: ${some(failing)}`);
     this.say(`${failing.length > 0 ? '' : '\n'}Watching for changes. Press Ctrl-C to stop.`);
-    for (; !interrupt.aborted; await this.listener.activity(interrupt)) {
+    while (await this.listener.activity(interrupt)) {
       const changed = this.survey.changes().map((file) => fromRoot(this.loaded.root, file));
       if (changed.length === 0) continue;
       this.say(`\nChanged: ${some(changed)}`);
