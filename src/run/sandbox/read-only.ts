@@ -14,8 +14,9 @@ export type Fingerprint = ReadonlyMap<RawPath, string>;
 /** Folders stay writable, so that a stray new file is reported by name rather than as some tool's error. */
 export function markReadOnly(srcdir: string): void {
   walk(toRaw(srcdir), (file, stats) => {
+    const mode = Number(stats.mode);
     // A file with a second name may be the user's own, outside the sandbox.
-    if (stats.isFile() && stats.nlink === 1n) fs.chmodSync(bytesOf(file), Number(stats.mode) & ~WRITE_BITS);
+    if (mode & WRITE_BITS && stats.isFile() && stats.nlink === 1n) fs.chmodSync(bytesOf(file), mode & ~WRITE_BITS);
   });
 }
 
