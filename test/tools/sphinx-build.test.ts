@@ -127,9 +127,17 @@ test('an exception exits 2, and sys.exit with its own code', async () => {
   const raised = await bench.configure('def setup(app):\n    raise KeyError("gone")');
   expect([raised.code, raised.error?.summary, raised.stderr]).toEqual([2, "KeyError: 'gone'", '']);
   expect(raised.error?.trace).toContain('conf.py", line 2');
+  expect(raised.error?.trace).not.toContain('sphinx-host');
   expect((await bench.configure('', { builder: 'nothing' })).error?.summary).toMatch(/^SphinxError: .*nothing/);
   const left = await bench.configure('import sys\ndef setup(app):\n    sys.exit(7)');
   expect([left.code, left.error]).toEqual([7, undefined]);
+});
+
+test('a build that leaves half-way is never a success', async () => {
+  const bench = new Workbench();
+  const left = await bench.configure('import sys\ndef setup(app):\n    sys.exit(0)');
+  expect([left.code, left.error?.summary]).toEqual([2, 'SystemExit: 0']);
+  await expect(bench.configure('import os; os._exit(0)')).rejects.toThrow('before the build was done');
 });
 
 test('variables that are read at start-up or import work for one case', async () => {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode, messageOf, StartError } from '../../common/errors.js';
+import { errorCode, messageOf, StartError, StepError } from '../../common/errors.js';
 import type { Json } from '../../spec/tree.js';
 import { Capture } from '../../system/capture.js';
 import type { Captured, Ending, Environment } from '../../system/process-types.js';
@@ -37,6 +37,9 @@ export class Job {
 
   result(ending: Ending): StepResult {
     const outcome = this.#answer<Outcome>('outcome');
+    if (!outcome && ending.kind === 'exit' && ending.code === 0) {
+      throw new StepError('Python exited with code 0 before the build was done. Look for a call of os._exit.');
+    }
     return {
       // Once the build has its outcome, a death while reading doctrees concerns those alone.
       ending: outcome && ending.kind !== 'stopped' ? { kind: 'exit', code: outcome.code } : ending,

@@ -10,6 +10,8 @@ PACKAGE = "_run_specs_host"
 
 
 def main() -> None:
+    if sys.version_info < (3, 8):  # noqa: UP036
+        sys.exit(f"This is Python {sys.version.split()[0]}.")
     folder = os.path.dirname(os.path.realpath(__file__))
     sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) != folder]
     spec = importlib.util.spec_from_file_location(PACKAGE, os.path.join(folder, "__init__.py"))

@@ -58,15 +58,25 @@ def _build(job: Job) -> int:
             app = _create_app(job)
             app.build(job.request.force_all, job.request.filenames)  # type: ignore[arg-type]  # as sphinx-build does
             code = app.statuscode
-        except SystemExit as leaving:
-            code = exiting.exit_code(leaving)
         except BaseException as raised:
-            code, error = EXCEPTION_EXIT_CODE, {"summary": summary(raised), "trace": traceback.format_exc()}
+            # `sys.exit(0)` counts as an exception, so that half a build cannot pass for a whole one.
+            if isinstance(raised, SystemExit) and raised.code:
+                code = exiting.exit_code(raised)
+            else:
+                code, error = EXCEPTION_EXIT_CODE, {"summary": summary(raised), "trace": _trace(raised)}
         exiting.run_exit_handlers()
         job.answer("outcome", {"code": code & 0xFF, "error": error})
         if app and (job.request.doctrees or job.request.resolved_doctrees):
             answer_doctrees(app, job)
     return code
+
+
+def _trace(error: BaseException) -> str:
+    """Without the frames of this module, which are the same every time."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals is globals():
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))
 
 
 def _set_up_console() -> None:

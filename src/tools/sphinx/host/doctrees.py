@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
 import os
 import re
-from typing import TYPE_CHECKING, Callable, Iterator
+from typing import TYPE_CHECKING, Any, Callable, Iterator
 
 from .exiting import redirect_output
 from .job import Job
@@ -51,8 +52,12 @@ def _choose(patterns: list[str], docnames: list[str]) -> list[str]:
 def _resolve(app: Sphinx, docnames: list[str], wanted: list[str]) -> list[tuple[str, dict[str, str]]]:
     """Handlers may keep state, so a document always follows the same ones, whichever were asked for."""
 
+    # Sphinx 9 wants the tags, and earlier versions refuse them.
+    takes_tags = "tags" in inspect.signature(app.env.get_and_resolve_doctree).parameters
+    options: dict[str, Any] = {"tags": app.tags} if takes_tags else {}
+
     def resolve(name: str) -> Node:
-        return app.env.get_and_resolve_doctree(name, app.builder)
+        return app.env.get_and_resolve_doctree(name, app.builder, **options)
 
     described = {name: _describe(resolve, name) for name in docnames if name <= wanted[-1]}
     return [(name, described[name]) for name in wanted]

@@ -34,8 +34,8 @@ def freeze() -> None:
 
 
 def exit_code(leaving: SystemExit) -> int:
-    if leaving.code is None or isinstance(leaving.code, int):
-        return leaving.code or 0
+    if isinstance(leaving.code, int):
+        return leaving.code
     print(leaving.code, file=sys.stderr)
     return 1
 

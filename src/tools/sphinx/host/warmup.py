@@ -12,6 +12,7 @@ import io
 import logging
 import os
 import shutil
+import sys
 import warnings
 from contextlib import suppress
 from typing import Any
@@ -66,10 +67,15 @@ def _import_modules() -> None:
     """Before a language is chosen, so that their messages stay open to translation."""
     from sphinx.application import builtin_extensions
 
+    before = set(sys.modules)
     for name in (*builtin_extensions, *IMPORTED_ON_FIRST_USE):
         if name.startswith(("sphinx.", "docutils.")) and name != READS_THE_CLOCK:
             with suppress(Exception):
                 importlib.import_module(name)
+    # Sphinx 5 imports this namespace on the way, and a conf.py may bring its own part of it.
+    for name in sys.modules.keys() - before:
+        if name.startswith("sphinxcontrib"):
+            del sys.modules[name]
 
 
 def _remember_word_patterns() -> None:
