@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { CHECKOUT } from '../scripts/checkout.mjs';
 
-export const CHECKOUT = path.join(import.meta.dirname, '..');
 export const WORKERS = '2';
 
 /** A program from the peers' environment. */

@@ -1,8 +1,8 @@
 // A side is `{ name, argv, passed }`. `passed` reads its stdout, to be sure that it did all of the work.
-import path from 'node:path';
-import { CHECKOUT, peer, WORKERS } from './peers.mjs';
+import { CLI } from '../scripts/checkout.mjs';
+import { peer, WORKERS } from './peers.mjs';
 
-export const RUN_SPECS = [process.execPath, path.join(CHECKOUT, 'dist/cli.js')];
+export const RUN_SPECS = [process.execPath, CLI];
 
 export function range(count) {
   return Array.from({ length: count }, (_, index) => index);

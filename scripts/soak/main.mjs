@@ -4,12 +4,12 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { CHECKOUT, CLI } from '../checkout.mjs';
 import { allProcesses } from '../process-tree.mjs';
 import { writeFiles } from '../write-files.mjs';
 import { wreakHavoc } from './havoc.mjs';
 import { soakSuite, STRAY } from './suite.mjs';
 
-const CHECKOUT = path.join(import.meta.dirname, '../..');
 /** How many a worker's launcher, host and build may have open at one moment, and not at another. */
 const OPEN_FILES_SLACK = 12;
 
@@ -19,7 +19,7 @@ function startRunner(folder) {
     RUN_SPECS_PYTHON: process.env.RUN_SPECS_PYTHON ?? path.join(CHECKOUT, '.venv/bin/python'),
     SOAK_LOG: path.join(folder, 'log'),
   };
-  const args = [path.join(CHECKOUT, 'dist/cli.js'), '-j', '2', '--basetemp', 'tmp', '--reporter', 'json=report.json'];
+  const args = [CLI, '-j', '2', '--basetemp', 'tmp', '--reporter', 'json=report.json'];
   return spawn(process.execPath, args, { cwd: folder, env, stdio: ['ignore', 'ignore', 'inherit'] });
 }
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { packageFile } from '../../src/package-files.js';
 import type { Report } from '../../src/run/events.js';
-import { Suite } from '../support/suite.js';
+import { CLI, Suite } from '../support/suite.js';
 import { contents, isRoot, NOBODY } from './support.js';
 
 const KEEP_TIME = (change: string) =>
@@ -48,7 +48,7 @@ function reportAsNobody(suite: Suite, args: string[]) {
   for (const name of ['dist', 'schema', 'package.json'])
     fs.cpSync(packageFile(name), path.join(copy, name), { recursive: true });
   execFileSync('chown', ['-R', `${NOBODY}`, suite.home]);
-  const argv = [path.join(copy, 'dist/cli.js'), ...args, '--reporter', 'json'];
+  const argv = [path.join(copy, 'dist', path.basename(CLI)), ...args, '--reporter', 'json'];
   const { stdout, stderr } = spawnSync(process.execPath, argv, {
     ...suite.spawnOptions(),
     uid: NOBODY,
