@@ -1,4 +1,6 @@
 #!/usr/bin/env node
-import { runAsProcess } from './src/commands/process.js';
+import type * as Main from './src/commands/process.js';
+import { loadBundle } from './src/system/code-cache.js';
 
-await runAsProcess();
+const { exports, saveCache } = loadBundle<typeof Main>('main');
+void exports.runAsProcess(saveCache);

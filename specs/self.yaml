@@ -6,7 +6,7 @@ defaults:
   testroot: false
   marks: [self]
   env:
-    CLI: ${{ root }}/dist/cli.js
+    CLI: ${{ root }}/dist/cli.cjs
   files:
     run-specs.yaml: ''
 

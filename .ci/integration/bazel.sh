@@ -18,7 +18,7 @@ touch coverage/unused
 chmod +x coverage/unused
 echo 'exports_files(["unused"])' >coverage/BUILD
 mkdir "$scratch/bin"
-printf '#!/bin/sh\nexec node "%s" "$@"\n' "$checkout/dist/cli.js" >"$scratch/bin/run-specs"
+printf '#!/bin/sh\nexec node "%s" "$@"\n' "$checkout/dist/cli.cjs" >"$scratch/bin/run-specs"
 chmod +x "$scratch/bin/run-specs"
 
 bazel_test() {

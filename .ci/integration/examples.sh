@@ -7,4 +7,4 @@ source .ci/lib.sh
 node scripts/setup.mjs
 mapfile -t requirements < <(grep -v '^#' examples/requirements.txt)
 need_venv examples "${requirements[@]}"
-step node dist/cli.js --config examples/run-specs.yaml --python .cache/venvs/examples/bin/python
+step node dist/cli.cjs --config examples/run-specs.yaml --python .cache/venvs/examples/bin/python

@@ -7,7 +7,7 @@ source .ci/lib.sh
 need_packages graphviz
 node scripts/setup.mjs
 
-cases=$(node dist/cli.js list | wc -l)
-drawn=$(node dist/cli.js plan --format dot | dot -Tplain | grep -c '^node .*yaml::')
+cases=$(node dist/cli.cjs list | wc -l)
+drawn=$(node dist/cli.cjs plan --format dot | dot -Tplain | grep -c '^node .*yaml::')
 echo "$drawn of $cases cases drawn"
 [ "$cases" -gt 0 ] && [ "$drawn" -eq "$cases" ]

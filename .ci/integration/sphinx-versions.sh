@@ -13,5 +13,5 @@ for version in "$@"; do
   export RUN_SPECS_PYTHON="$PWD/.cache/venvs/$venv/bin/python"
   step "$RUN_SPECS_PYTHON" -m sphinx --version
   step npx vitest run test/tools/sphinx test/tools/python
-  step node dist/cli.js specs/{sphinx,extension,autodoc,linkcheck,themes}.yaml
+  step node dist/cli.cjs specs/{sphinx,extension,autodoc,linkcheck,themes}.yaml
 done

@@ -7,8 +7,8 @@ import { main, reportBug } from './program.js';
 // npm passes on a Ctrl-C that its child has already had from the terminal.
 const ECHO_MS = 1000;
 
-/** Runs the command line of this process: its arguments, streams, signals and exit code. */
-export async function runAsProcess(): Promise<void> {
+/** Runs the command line of this process: its arguments, streams, signals and exit code. `afterRun` follows one that ran cases. */
+export async function runAsProcess(afterRun: () => void): Promise<void> {
   const { stdout, stderr } = process;
   const controller = new AbortController();
   let firstSignalAt: number | undefined;
@@ -31,6 +31,7 @@ export async function runAsProcess(): Promise<void> {
   });
   process.on('uncaughtException', (bug) => process.exit(reportBug(bug, stderr)));
 
+  let hasRun = false;
   const env = { ...process.env } as Environment;
   const code = await main(process.argv.slice(2), {
     cwd: process.cwd(),
@@ -38,6 +39,8 @@ export async function runAsProcess(): Promise<void> {
     stdout,
     stderr,
     interrupt: controller.signal,
+    onEvent: ({ type }) => void (hasRun ||= type === 'task-started'),
   });
+  if (hasRun) afterRun();
   process.exitCode = code || (outputLost ? EXIT.failed : EXIT.passed);
 }

@@ -49,7 +49,7 @@ export class Jobs {
         doctrees: doctreesWanted(expects.filter((expect) => expect !== undefined)),
         needsBackup: cases.some(({ work }) => !work.steps.every(isBuild)),
       })
-      .catch(verdictOfMishap);
+      .catch((error: unknown) => this.verdictOfMishap(error));
   }
 
   /** Runs the steps of the first case, and gives a verdict for each. */
@@ -81,7 +81,7 @@ export class Jobs {
       });
       return verdicts.map((verdict) => withDeadServices(verdict, first, host));
     } catch (error) {
-      const verdict = verdictOfMishap(error);
+      const verdict = this.verdictOfMishap(error);
       return cases.map(() => verdict);
     } finally {
       if (host !== this.options.fixtures) await host.close();
@@ -108,6 +108,12 @@ export class Jobs {
       if (failure !== undefined) return verdictOf('error', failure);
     }
     return undefined;
+  }
+
+  private verdictOfMishap(error: unknown): Verdict {
+    if (!(error instanceof WorkerDied || error instanceof StepError)) throw error;
+    if (this.options.interrupt.aborted) return verdictOf('not_run', INTERRUPTED);
+    return { ...verdictOf('failed', error.message), spoiled: true };
   }
 
   private caseHost(testCase: PlacedCase, lease: Lease): FixtureHost {
@@ -149,10 +155,4 @@ function withDeadServices(verdict: Verdict, { fixtures }: PlacedCase, host: Fixt
   if (deaths.length === 0) return verdict;
   if (verdict.message === undefined) return { ...verdict, failures: [...verdict.failures, ...deaths] };
   return { ...verdict, message: [verdict.message, ...deaths.map(formatFailure)].join('\n') };
-}
-
-function verdictOfMishap(error: unknown): Verdict {
-  if (error instanceof WorkerDied || error instanceof StepError)
-    return { ...verdictOf('failed', error.message), spoiled: true };
-  throw error;
 }

@@ -1,9 +1,12 @@
 import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../common/errors.js';
 import { packageFile } from '../package-files.js';
+import { GRACE_MS } from '../system/groups.js';
 import type { ThreadPool } from '../system/threads.js';
 import { GroupTable, killOnExit } from './group-table.js';
 import type { Argument, Operations, Reply, Request, Result } from './worker/protocol.js';
+
+const ABORT_MARGIN_MS = 1000;
 
 /** The thread ended in the middle of a job. */
 export class WorkerDied extends Error {}
@@ -18,7 +21,7 @@ export class WorkerClient {
 
   constructor(threads: ThreadPool) {
     const options = { workerData: this.groups.memory, execArgv: [] };
-    this.thread = threads.acquire(packageFile('dist/worker.js'), options).then((thread) =>
+    this.thread = threads.acquire(packageFile('dist/worker.cjs'), options).then((thread) =>
       thread
         .on('message', (reply: Reply) => this.receive(reply))
         .on('error', (error) => this.die(messageOf(error)))
@@ -40,8 +43,14 @@ export class WorkerClient {
     this.post({ operation, argument, wantsReply: false });
   }
 
+  /** A thread that is deep in a check, such as a runaway regex, reads no message, so in the end it is terminated. */
   abort(): void {
     this.post('abort');
+    const [busy] = this.waiting;
+    const giveUp = (): void => {
+      if (busy && this.waiting.includes(busy)) void this.thread.then((thread) => thread.terminate());
+    };
+    setTimeout(giveUp, GRACE_MS + ABORT_MARGIN_MS).unref();
   }
 
   async close(): Promise<void> {

@@ -47,6 +47,18 @@ test.each([
   },
 );
 
+test('an interrupt ends a check that never would', async () => {
+  const suite = new Suite({
+    'specs/a.yaml': `cases: [{name: x, timeout: 1h, run: 'printf %080d 0; echo $$ >> "$TRACE"', expect: {stdout: {matches: '(0+)+1'}}}]`,
+  });
+  const child = suite.start(['--reporter', 'json=report.json']);
+  const exit = once(child, 'exit');
+  await eventually(() => suite.trace().length > 0 && !isAlive(suite.trace()[0]));
+  await sleep(200);
+  child.kill('SIGTERM');
+  expect([await exit, JSON.parse(suite.read('report.json')).summary.not_run]).toEqual([[143, null], 1]);
+});
+
 test('a second Ctrl-C kills at once, but not its echo', async () => {
   const suite = new Suite({
     'specs/a.yaml': `fixtures: {stuck: {setup: echo, teardown: '${HANG}'}}\ncases: [{name: x, uses: stuck, run: '${HANG}'}]`,

@@ -7,7 +7,7 @@ import { packageFile } from '../../src/package-files.js';
 import type { Report } from '../../src/run/events.js';
 import { tempFolder, writeFiles, type Files } from './folder.js';
 
-export const CLI = packageFile('dist/cli.js');
+export const CLI = packageFile('dist/cli.cjs');
 export const PYTHON = process.env.RUN_SPECS_PYTHON ?? packageFile('.venv/bin/python');
 
 interface Options {
