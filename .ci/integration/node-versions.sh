@@ -15,5 +15,5 @@ for version in 20.19 22 24 26; do
   fi
   [[ $("$bin/node" --version) == "v$version."* ]]
   # On PATH too, for the specs that start Node. A deprecation would be printed in every user's run.
-  PATH=$bin:$PATH step "$bin/node" --throw-deprecation dist/cli.js --quiet
+  PATH=$bin:$PATH step "$bin/node" --throw-deprecation dist/cli.cjs --quiet
 done

@@ -1,6 +1,6 @@
-import path from 'node:path';
 import type { RunEvent } from '../run/events.js';
 import { Session } from '../run/session.js';
+import { withProjectPrograms } from '../run/site.js';
 import { loadConfig, type LoadedConfig } from '../spec/load.js';
 import { findRoot } from '../spec/root.js';
 import type { Environment } from '../system/process-types.js';
@@ -28,6 +28,5 @@ export function openSession(
 /** What steps and fixtures start from. */
 function inherited(env: Environment, root: string): Environment {
   const kept = Object.entries(env).filter(([name]) => !NOT_INHERITED.has(name));
-  const folders = [path.join(root, 'node_modules', '.bin'), env.PATH || '/usr/local/bin:/usr/bin:/bin'];
-  return { ...Object.fromEntries(kept), PATH: folders.join(path.delimiter) };
+  return withProjectPrograms(Object.fromEntries(kept), root);
 }

@@ -7,14 +7,14 @@ export function nearest(name: string, known: Iterable<string>): string | undefin
   for (const candidate of known) {
     const [typed, meant] = [name.toLowerCase(), candidate.toLowerCase()];
     // Two swapped letters count as two edits, but are the likelier slip.
-    const apart = distance(typed, meant) - (hasSameLetters(typed, meant) ? 0.5 : 0);
+    const apart = distance(typed, meant) - (hasSameLetters(typed, meant) ? 1 : 0);
     if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
   }
   return best;
 }
 
 function hasSameLetters(a: string, b: string): boolean {
-  return a.length === b.length && [...a].sort().join('') === [...b].sort().join('');
+  return a !== b && a.length === b.length && [...a].sort().join('') === [...b].sort().join('');
 }
 
 const MOST_LISTED = 8;

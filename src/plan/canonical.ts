@@ -6,10 +6,14 @@ import type { Part, Scalar, Tree } from '../spec/tree.js';
 /**
  * What makes two values equal.
  * - `text`: how they read, so `1` equals `"1"`.
- * - `typed`: their types too.
+ * - `value`: what they are, so `True` equals `true`, but `1` is not `1.0`.
+ * - `typed`: both of those.
  * - `code`: also which parts came from references, which a shell treats as data.
  */
-export type Likeness = 'text' | 'typed' | 'code';
+export type Likeness = 'text' | 'value' | 'typed' | 'code';
+
+// A fraction, or an integer too long for a double.
+const MAY_LOSE_DIGITS = /\.|\de|\w{15}/i;
 
 /** Stands in for a fixture's name, so that fixtures are compared by what they are. */
 export type FixtureIdentity = (name: string) => string;
@@ -25,7 +29,8 @@ export function canonical(tree: Tree | undefined, likeness: Likeness, identify: 
   const ofScalar = (value: Scalar): string => {
     if (value.value === null) return 'null';
     if (value.parts && (likeness === 'code' || !isResolved(value))) return value.parts.map(ofPart).join('+');
-    return likeness === 'text' || typeof value.value === 'string' ? JSON.stringify(value.text) : value.text;
+    if (likeness === 'text' || typeof value.value === 'string') return JSON.stringify(value.text);
+    return likeness === 'value' && !MAY_LOSE_DIGITS.test(value.text) ? String(value.value) : value.text;
   };
   const of = (value: Tree): string => {
     if (value.kind === 'scalar') return ofScalar(value);

@@ -1,7 +1,7 @@
 import { evaluate, parseExpression } from '../spec/expression.js';
 import { isResolved, referencePath } from '../spec/references.js';
-import { valueOf, type Mapping, type Tree } from '../spec/tree.js';
-import type { Resolver } from './resolver.js';
+import { scalar, valueOf, type Mapping, type Tree } from '../spec/tree.js';
+import { PYTHON_FACTS, type Resolver, type Surroundings } from './resolver.js';
 import { textAt } from './values.js';
 
 /** Whether an `if` holds; `undefined` while that cannot be told. */
@@ -15,6 +15,8 @@ export function holds(condition: Tree, resolver: Resolver): boolean | undefined 
   }
   const strict = resolver.strict('an `if`');
   const lookup = (reference: string): Tree | undefined => {
+    const [head, name = ''] = referencePath(reference) ?? [];
+    if (head === 'matrix' && isMissingFromRow(name, resolver.around)) return scalar(null, condition.at);
     const value = strict(reference, condition.at);
     return isResolved(value) ? value : undefined;
   };
@@ -22,7 +24,7 @@ export function holds(condition: Tree, resolver: Resolver): boolean | undefined 
   for (const reference of parsed.expression.references) {
     const [head, name] = referencePath(reference) ?? [];
     if (head === 'fixtures' || head === 'matrix') lookup(name === undefined ? head : `${head}['${name}']`);
-    else if (!/^(python\.(version|executable)|sphinx\.version)$/.test(reference)) lookup(reference);
+    else if (!PYTHON_FACTS.includes(reference)) lookup(reference);
   }
   const result = evaluate(parsed.expression, {
     lookup,
@@ -34,6 +36,10 @@ export function holds(condition: Tree, resolver: Resolver): boolean | undefined 
   return resolver.leave();
 }
 
+function isMissingFromRow(name: string, { matrix, rowKeys }: Surroundings): boolean {
+  return typeof matrix === 'object' && rowKeys?.has(name) === true && !valueOf(matrix, name);
+}
+
 /** The reason of a `skip` or an `xfail` that applies. */
 export function reasonFor(marker: 'skip' | 'xfail', markers: Mapping, resolver: Resolver): string | undefined {
   const value = valueOf(markers, marker);
@@ -42,6 +48,6 @@ export function reasonFor(marker: 'skip' | 'xfail', markers: Mapping, resolver: 
     return value.text === '' || !isResolved(value) ? undefined : value.text;
   }
   const condition = valueOf(value, 'if');
-  if (!value || (condition && !holds(condition, resolver))) return undefined;
+  if (!value || (condition && !holds(condition, resolver.with({ aside: true })))) return undefined;
   return textAt(value, 'reason') ?? (condition?.kind === 'scalar' ? condition.text : `marked ${marker}`);
 }

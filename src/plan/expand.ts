@@ -2,6 +2,7 @@ import type { Project, SpecFile } from '../spec/project.js';
 import { isResolved } from '../spec/references.js';
 import { entryOf, textOf, valueOf, type Mapping } from '../spec/tree.js';
 import { inherit } from './defaults.js';
+import { checkDefinitions } from './definitions.js';
 import { FixtureTable } from './fixture-table.js';
 import { FixtureMaker } from './fixtures.js';
 import { readMatrix, type Matrix } from './matrix.js';
@@ -29,6 +30,7 @@ export function expandCases(project: Project, flags: Mapping | undefined, contex
   const unknown = new Set<string>();
   const maker = new FixtureMaker(context);
   const configFixtures = new FixtureTable(project.config, context.problems);
+  for (const declarations of [project.config, ...project.files]) checkDefinitions(declarations, context);
   const families = project.files.flatMap((spec) => {
     for (const name of spec.rejectedNames) unknown.add(caseId(spec.file, name));
     if (spec.broken || project.config.broken) {

@@ -20,8 +20,8 @@ export interface Facts {
   hasCommand(name: string): boolean;
   hasModule(name: string): Answer<boolean>;
   python(fact: PythonFact): Answer<string>;
-  /** The value of a plan fixture that has already run. */
-  fixtureValue(fixture: Fixture): Tree | undefined;
+  /** The value of a plan fixture that has already run, by its key. */
+  fixtureValue(key: string): Tree | undefined;
   /** Planning cannot finish without this plan fixture's value. */
   wantFixture(fixture: Fixture): void;
 }

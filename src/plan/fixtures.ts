@@ -1,13 +1,10 @@
 import { remember } from '../common/collections.js';
-import { referencePath, substitute, type Lookup } from '../spec/references.js';
-import { shellProblems } from '../spec/shell.js';
-import { valueOf, type Mapping, type Place } from '../spec/tree.js';
-import { validateAs } from '../spec/validate.js';
+import type { Mapping, Place } from '../spec/tree.js';
 import { canonical, hash } from './canonical.js';
+import { resolveDefinition, withoutFixtures } from './definitions.js';
 import type { FixtureDefinition, FixtureTable } from './fixture-table.js';
 import { orderByNeeds } from './graph-order.js';
 import { SCOPES, type Fixture } from './model.js';
-import { regexProblems } from './rules/patterns.js';
 import { Resolver, type Context, type Findings, type Surroundings } from './resolver.js';
 
 interface Made {
@@ -44,27 +41,19 @@ export class FixtureMaker {
     const file = scope === 'file' ? around.file : definition.file;
     const resolver = new Resolver(this.context, scope === 'case' ? around : { file, fixture: () => undefined });
     // Even a plan fixture's value is read at setup, so that a definition never depends on what has run.
-    const lookup: Lookup = (reference, place) =>
-      referencePath(reference)?.[0] === 'fixtures' ? undefined : resolver.lenient(reference, place);
-    const body = substitute(definition.body as Mapping, lookup) as Mapping;
-    this.check(body, body !== definition.body);
+    const lookup = withoutFixtures(resolver.lenient);
+    const body = resolveDefinition('fixture', definition.body as Mapping, lookup, this.context.problems);
     const uses = new Map<string, Fixture>();
     for (const [usedName, used] of definition.uses) {
       const made = get(used);
       uses.set(usedName, made.fixture);
       absorb(resolver.findings, made.findings);
     }
-    return { fixture: { key, name, scope, at, body, uses, digest: digestOf(body, uses) }, findings: resolver.findings };
-  }
-
-  private check(body: Mapping, substituted: boolean): void {
-    const { problems } = this.context;
-    if (substituted) problems.add(validateAs('fixture', body));
-    problems.add(regexProblems(valueOf(body, 'ready')));
-    for (const key of ['setup', 'service', 'teardown']) {
-      const command = valueOf(body, key);
-      if (command) problems.add(shellProblems(command));
-    }
+    const isUp = scope === 'plan' && this.context.facts.fixtureValue(key) !== undefined;
+    return {
+      fixture: { key, name, scope, at, body, uses, isUp, digest: digestOf(body, uses) },
+      findings: resolver.findings,
+    };
   }
 }
 

@@ -16,6 +16,19 @@ const PLANNED = new Set([
 const NESTING = new Set(['steps', 'build', 'skip', 'xfail']);
 // Their values may wait, but not their shape: they are merged with defaults, or say which files change.
 const SHAPED = new Set(['confoverrides', 'env', 'files', 'write', 'append', 'replace']);
+// These have no bearing on what a case shares.
+const ASIDE = new Set([
+  'description',
+  'run',
+  'stdin',
+  'expect',
+  'scrub',
+  'skip',
+  'xfail',
+  'marks',
+  'timeout',
+  'retries',
+]);
 
 /** A variant's markers with what is known put in, and the resolver for the rest of that case. */
 export function resolveMarkers(written: Mapping, outer: Resolver): { markers: Mapping; resolver: Resolver } {
@@ -36,8 +49,10 @@ function resolveEntry(entry: Entry, resolver: Resolver): Entry {
   return value === entry.value ? entry : { key: entry.key, value };
 }
 
-function resolveValue(key: string, value: Tree, resolver: Resolver): Tree {
-  if (key === 'if') return value;
+function resolveValue(key: string, written: Tree, outer: Resolver): Tree {
+  if (key === 'if') return written;
+  const value = key === 'run' ? asOneReference(written) : written;
+  const resolver = ASIDE.has(key) ? outer.with({ aside: true }) : outer;
   if (PLANNED.has(key)) return substitute(value, resolver.strict(`\`${key}\``));
   if (NESTING.has(key)) return resolveNested(resolveShape(key, value, resolver), resolver, key);
   return substitute(SHAPED.has(key) ? resolveShape(key, value, resolver) : value, resolver.lenient);
@@ -47,6 +62,12 @@ function resolveNested(tree: Tree, resolver: Resolver, key = ''): Tree {
   if (tree.kind === 'mapping') return { ...tree, entries: tree.entries.map((entry) => resolveEntry(entry, resolver)) };
   if (tree.kind === 'scalar') return substitute(tree, resolver.strict(`\`${key}\``));
   return { ...tree, items: tree.items.map((item) => resolveValue(key, item, resolver)) };
+}
+
+/** A block scalar that holds only a reference ends in a newline, and is still meant as the whole command. */
+function asOneReference(command: Tree): Tree {
+  if (command.kind !== 'scalar' || command.parts?.length !== 2 || command.parts[1] !== '\n') return command;
+  return { ...command, parts: command.parts.slice(0, 1) };
 }
 
 /** Resolves a value that is one whole reference, but not the references inside what it stands for. */

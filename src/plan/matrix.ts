@@ -9,6 +9,8 @@ export interface Variant {
   readonly values: Mapping;
   /** What stands between the brackets of its id. */
   readonly label: string;
+  /** For a row, the keys of all the rows. */
+  readonly rowKeys?: ReadonlySet<string>;
 }
 
 /** A matrix that has been counted but not expanded. */
@@ -41,9 +43,10 @@ function rows(tree: Tree, resolver: Resolver): Matrix | undefined {
     resolver.context.problems.report('schema', tree.at, message, 'for a list of values, write `matrix: {name: …}`');
     return undefined;
   }
+  const rowKeys = new Set(mappings.flatMap(({ entries }) => entries.map(({ key }) => key.text)));
   const variants = mappings.map((values) => {
     const id = valueOf(values, 'id');
-    return { values, label: id ? labelOf(id) : labelAll(values.entries) };
+    return { values, rowKeys, label: id ? labelOf(id) : labelAll(values.entries) };
   });
   return { size: variants.length, variant: (index) => variants[index] as Variant };
 }

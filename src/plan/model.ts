@@ -61,6 +61,8 @@ export interface Fixture {
   readonly body: Mapping;
   /** What it uses, by the name that it knows each by. */
   readonly uses: ReadonlyMap<string, Fixture>;
+  /** It is a plan fixture that planning has already set up. */
+  readonly isUp: boolean;
   /** Equal for equal definitions, whatever their names. */
   readonly digest: string;
 }
@@ -107,7 +109,7 @@ export interface Case {
   readonly blocked?: string;
   readonly timeoutMs: number;
   readonly retries: number;
-  /** Part of it waits on a plan fixture or Python, or is already reported, so it is not compared with others. */
+  /** Its steps or inputs wait on a plan fixture or Python, or are already reported, so it is not compared with others. */
   readonly partial: boolean;
 }
 
@@ -135,6 +137,8 @@ export interface Sandbox {
 export interface PlacedCase extends Case {
   /** The ids of the cases that must pass first. */
   readonly needs: readonly string[];
+  /** It may have more needs than those: one is not known yet, or is already reported. */
+  readonly hasOpenNeeds: boolean;
   /** The folder to copy. */
   readonly testroot?: string;
   readonly isolation: Isolation;

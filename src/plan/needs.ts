@@ -1,13 +1,13 @@
 import { groupBy, remember } from '../common/collections.js';
 import { nearest } from '../common/suggest.js';
-import { itemsOf, textOf, type Tree } from '../spec/tree.js';
+import { itemsOf, textOf, valueOf, type Tree } from '../spec/tree.js';
 import type { Expansion } from './expand.js';
 import type { Case } from './model.js';
 import type { Problems } from './problems.js';
 import { caseId } from './read-case.js';
 import { known } from './values.js';
 
-/** `partial` says that a name was not found, so the ids may not be all. */
+/** `partial` says that a name is not known yet or was not found, so the ids may not be all. */
 export interface Needs {
   readonly ids: readonly string[];
   readonly partial: boolean;
@@ -38,7 +38,7 @@ export class NeedsIndex {
 
   of({ file, markers }: Case): Needs {
     const names = itemsOf(known(markers, 'needs'));
-    if (names.length === 0) return NONE;
+    if (names.length === 0) return valueOf(markers, 'needs') ? { ids: [], partial: true } : NONE;
     const key = JSON.stringify([file, ...names.map((name) => [textOf(name), name.at.line])]);
     return remember(this.resolved, key, () => {
       const found = names.map((name) => this.find(name, file));

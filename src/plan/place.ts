@@ -27,7 +27,12 @@ export function placeCases(expansion: Expansion, config: Config, context: Contex
   const giveTestroot = (draft: Draft): void => void Object.assign(draft, findTestroot(draft, config, context));
   const cases = expansion.cases.map((testCase): Draft => {
     const needs = index.of(testCase);
-    const placement = { needs: needs.ids, partial: testCase.partial || needs.partial, sandbox: ownSandbox(testCase) };
+    const placement = {
+      needs: needs.ids,
+      hasOpenNeeds: needs.partial,
+      partial: testCase.partial || needs.partial,
+      sandbox: ownSandbox(testCase),
+    };
     const draft = Object.assign(testCase, chooseIsolation(testCase), placement);
     if (draft.isolation !== 'srcdir') giveTestroot(draft);
     return draft;

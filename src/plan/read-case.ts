@@ -3,12 +3,13 @@ import { lossyScalars } from '../spec/lossy.js';
 import { isNull, itemsOf, textOf, valueOf, type Mapping } from '../spec/tree.js';
 import { validateAs } from '../spec/validate.js';
 import { reasonFor } from './conditions.js';
+import { resolveDefinition } from './definitions.js';
 import type { FixtureTable } from './fixture-table.js';
 import { CaseFixtures, type FixtureMaker } from './fixtures.js';
 import { DEFAULT_BUILDER, resolveMarkers } from './markers.js';
 import type { Variant } from './matrix.js';
 import { DEFAULT_TIMEOUT_MS, isBuild, type Case, type Step } from './model.js';
-import { Resolver, type Context, type Surroundings } from './resolver.js';
+import { Resolver, type Context } from './resolver.js';
 import { readSteps } from './steps.js';
 import type { ToolTable } from './tool-table.js';
 import { flagAt, known, mappingAt, numberAt, present, textAt, textsAt } from './values.js';
@@ -37,11 +38,11 @@ export function caseId(file: string, name: string): string {
 }
 
 /** A resolver for one case, and the fixtures that it meets. */
-export function openCase(context: FileContext, matrix: Surroundings['matrix']): [Resolver, CaseFixtures] {
+export function openCase(context: FileContext, variant: Variant | 'pending' | undefined): [Resolver, CaseFixtures] {
   const fixtures = new CaseFixtures(context.fixtures, context.maker);
   const resolver: Resolver = new Resolver(context, {
     file: context.file,
-    matrix,
+    ...(typeof variant === 'object' ? { matrix: variant.values, rowKeys: variant.rowKeys } : { matrix: variant }),
     builder: DEFAULT_BUILDER,
     fixture: (name, at) => fixtures.use(name, at, resolver),
   });
@@ -51,7 +52,7 @@ export function openCase(context: FileContext, matrix: Surroundings['matrix']): 
 /** `undefined` if the variant's values break the schema. */
 export function readCase(family: Family, variant: Variant | 'pending' | undefined): Case | undefined {
   const { context, own, written } = family;
-  const [outer, fixtures] = openCase(context, typeof variant === 'object' ? variant.values : variant);
+  const [outer, fixtures] = openCase(context, variant);
   if (variant === 'pending') outer.leave();
   const { markers, resolver } = resolveMarkers(written, outer);
   if (family.templated && !isValid(markers, context)) return undefined;
@@ -61,7 +62,7 @@ export function readCase(family: Family, variant: Variant | 'pending' | undefine
   const tool = context.tools.find(known(markers, 'tool'), resolver);
   const work = {
     steps: steps.active,
-    tool: tool && steps.all.some(isBuild) ? context.tools.resolve(tool, resolver) : tool,
+    tool: tool && steps.all.some(isBuild) ? resolveDefinition('tool', tool, resolver.lenient, context.problems) : tool,
     builder: textAt(markers, 'builder') ?? DEFAULT_BUILDER,
     confoverrides: mappingAt(markers, 'confoverrides', own.at),
     env: present(markers, 'env'),

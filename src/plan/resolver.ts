@@ -8,7 +8,7 @@ import type { Fixture } from './model.js';
 import type { Problems } from './problems.js';
 
 export const FOLDERS = ['srcdir', 'outdir', 'cachedir', 'tmpdir'];
-const PYTHON_FACTS = ['python.version', 'python.executable', 'sphinx.version'];
+export const PYTHON_FACTS = ['python.version', 'python.executable', 'sphinx.version'];
 const SIMPLE_NAMES = [...FOLDERS, 'root', 'specdir', 'builder', 'platform', ...PYTHON_FACTS];
 
 /** What every part of planning works with. */
@@ -29,6 +29,10 @@ export interface Surroundings {
   readonly env?: Tree;
   /** The case's builder. Absent where there is no case, and so no folders either. */
   readonly builder?: string;
+  /** Keys that other rows of the matrix have. To an `if` they are null. */
+  readonly rowKeys?: ReadonlySet<string>;
+  /** What is being resolved has no bearing on what the case shares, so a gap in it does not make the case partial. */
+  readonly aside?: boolean;
 }
 
 /** What came up while resolving one case or fixture. */
@@ -65,7 +69,7 @@ export class Resolver {
   }
 
   leave(): undefined {
-    this.findings.partial = true;
+    this.findings.partial ||= !this.around.aside;
     return undefined;
   }
 
@@ -98,7 +102,7 @@ export class Resolver {
     const { facts, problems } = this.context;
     const fixture = this.around.fixture(name, at);
     if (!fixture) return this.leave();
-    const value = fixture.scope === 'plan' ? facts.fixtureValue(fixture) : undefined;
+    const value = fixture.scope === 'plan' ? facts.fixtureValue(fixture.key) : undefined;
     if (value) return this.follow(value, `fixtures.${name}`, names, at);
     if (purpose === undefined) return undefined;
     if (fixture.scope === 'plan') {

@@ -33,6 +33,12 @@ export function willRun({ skip, blocked }: PlacedCase): boolean {
   return skip === undefined && blocked === undefined;
 }
 
+export function buildsWithSphinx(task: Task): boolean {
+  const testCase = task.kind === 'case' ? task.testCase : task.cases[0];
+  const isBuilder = task.kind === 'build' || !sharesWork(testCase.sandbox);
+  return isBuilder && willRun(testCase) && !testCase.work.tool && testCase.work.steps.some(isBuild);
+}
+
 /** The graph of one round, in written order. */
 export function tasksOf(cases: readonly PlacedCase[], round = 1): Task[] {
   const sharers = groupBy(cases, (one) => (sharesWork(one.sandbox) && willRun(one) ? one.sandbox : undefined));

@@ -27,6 +27,12 @@ export class WorkerPool {
     return worker;
   }
 
+  /** Has that many workers start their Python hosts now, while fixtures and other cases are still running. */
+  warmSphinx(count: number): void {
+    for (let number = 1; number <= Math.min(count, this.size); number++)
+      this.worker(number).tell('warmSphinx', undefined);
+  }
+
   /** Ends what the workers are doing. */
   abort(): void {
     for (const worker of this.workers.values()) worker.abort();
@@ -34,7 +40,7 @@ export class WorkerPool {
 
   /** Waits for what they were told to do. */
   async drain(): Promise<void> {
-    await Promise.allSettled([...this.workers.values()].map((worker) => worker.call('remove', [])));
+    await Promise.allSettled([...this.workers.values()].map((worker) => worker.call('drain', undefined)));
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,6 @@
 import { plural } from '../common/text.js';
 import type { Plan } from '../plan/model.js';
-import { tasksOf, type BuildTask, type CaseTask, type Task } from '../plan/tasks.js';
+import { buildsWithSphinx, tasksOf, type BuildTask, type CaseTask, type Task } from '../plan/tasks.js';
 import type { BuildResult, CaseResult, Report, RunEvent, Timing } from './events.js';
 import { Executor, type Conclusion } from './executor.js';
 import type { WorkerPool } from './pool.js';
@@ -60,7 +60,7 @@ class Run {
     private readonly plan: Plan,
     private readonly session: Session,
     private readonly pool: WorkerPool,
-    tasks: readonly Task[],
+    private readonly tasks: readonly Task[],
     sandboxes: Sandboxes,
     private readonly options: RunOptions,
   ) {
@@ -90,6 +90,7 @@ class Run {
       options: { seed },
     } = this;
     pool.configure(session.settings);
+    pool.warmSphinx(this.tasks.filter(buildsWithSphinx).length);
     this.emit({ type: 'run-started', cases: plan.cases.length, jobs: pool.size, shard: plan.shard, seed });
     if (session.interrupt.aborted) this.interrupt();
     await drive(this.scheduler, pool.size, (action, worker) => this.start(action, worker));

@@ -1,7 +1,10 @@
 import { lintExpectations } from '../expect/lint.js';
+import { FOLDERS } from '../plan/resolver.js';
 import { planSuite, type DefaultFlags, type Suite } from '../plan/suite.js';
 import { hasErrors, type Diagnostic } from '../spec/diagnostic.js';
 import type { Project } from '../spec/project.js';
+import { substitute } from '../spec/references.js';
+import { scalar, type Tree } from '../spec/tree.js';
 import type { ToolSettings } from '../tools/tool.js';
 import type { FixtureError, RunEvent } from './events.js';
 import { FixtureHost } from './fixtures/host.js';
@@ -70,8 +73,8 @@ async function examine(project: Project, world: World, flags: DefaultFlags): Pro
   const expects = suite.cases.flatMap(({ expect, allSteps }) => [expect, ...allSteps.map((step) => step.expect)]);
   const scrubs = suite.cases.map(({ work }) => work.scrub);
   const patterns = await lintExpectations(
-    expects.filter((tree) => tree !== undefined),
-    scrubs.filter((tree) => tree !== undefined),
+    expects.filter((tree) => tree !== undefined).map(withFolderNames),
+    scrubs.filter((tree) => tree !== undefined).map(withFolderNames),
   );
   return {
     suite,
@@ -79,4 +82,9 @@ async function examine(project: Project, world: World, flags: DefaultFlags): Pro
     incomplete: world.hasQuestions,
     globs: [...world.globs],
   };
+}
+
+/** As a check will see them, so that a pattern with a folder in it can be parsed now. */
+function withFolderNames(tree: Tree): Tree {
+  return substitute(tree, (reference, at) => (FOLDERS.includes(reference) ? scalar(`<${reference}>`, at) : undefined));
 }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { StepError } from '../common/errors.js';
 import { descend } from '../spec/descend.js';
 import { formatPlace } from '../spec/diagnostic.js';
@@ -42,6 +43,13 @@ export function withVariables(base: Environment, site: Site, variables: Tree | u
     else env.set(key.text, textOf(value));
   }
   return Object.fromEntries(env);
+}
+
+/** `env` with the project's own programs on its `PATH`, also where a spec has replaced that. */
+export function withProjectPrograms(env: Environment, root: string): Environment {
+  const programs = path.join(root, 'node_modules', '.bin');
+  const folders = (env.PATH || '/usr/local/bin:/usr/bin:/bin').split(path.delimiter);
+  return folders.includes(programs) ? env : { ...env, PATH: [programs, ...folders].join(path.delimiter) };
 }
 
 /** `base` with the variables that tell a command where it is. */

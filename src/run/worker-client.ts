@@ -39,7 +39,7 @@ export class WorkerClient {
   }
 
   /** For what needs no answer. It is done before whatever is asked next. */
-  tell<K extends 'configure' | 'remove'>(operation: K, argument: Argument<K>): void {
+  tell<K extends 'configure' | 'warmSphinx' | 'remove'>(operation: K, argument: Argument<K>): void {
     this.post({ operation, argument, wantsReply: false });
   }
 

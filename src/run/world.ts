@@ -100,8 +100,8 @@ export class World implements Facts {
     });
   }
 
-  fixtureValue(fixture: Fixture): Tree | undefined {
-    return this.fixtures.valueOf(fixture);
+  fixtureValue(key: string): Tree | undefined {
+    return this.fixtures.valueOf(key);
   }
 
   wantFixture(fixture: Fixture): void {

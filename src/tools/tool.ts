@@ -55,6 +55,8 @@ export interface StepResult extends ProcessResult {
   /** By docname, for those that were asked for and exist. */
   readonly doctrees?: ReadonlyMap<string, Doctree>;
   readonly resolvedDoctrees?: ReadonlyMap<string, Doctree>;
+  /** The time spent on those, after the build itself had ended. */
+  readonly inspectionMs?: number;
   /** Every document of the build, for suggestions. */
   readonly docnames?: readonly string[];
 }

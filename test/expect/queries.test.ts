@@ -109,6 +109,12 @@ describe('xpath on XML', () => {
 });
 
 describe('json', () => {
+  test('a list of numbers contains its items, not their digits', async () => {
+    const scene = new Scene().printed('[10, 21]');
+    expect(await scene.failures('stdout: {json: {$: {contains: 21, not_contains: 1}}}')).toBe('');
+    expect(await scene.failures('stdout: {json: {$: {contains: 1}}}')).toContain('expected to contain');
+  });
+
   const data =
     '\uFEFF{"n": 3, "s": "3", "no": null, "on": false, "__proto__": 1, "v": 3.1, "list": [{"k": "a", "z": 1}, {"k": "b"}]}';
   verdicts(

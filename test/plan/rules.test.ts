@@ -73,6 +73,13 @@ const REFUSED: [string, ...string[]][] = [
   ['unknown-reference', '{name: x, run: "echo ${{ key }}"}'],
   ['unknown-reference', '{name: x, skip: {if: "false && platfrom", reason: r}}'],
   ['unknown-reference', '{name: x, skip: {if: srcdir, reason: r}}'],
+  ['bad-pattern', '{name: x, expect: {stdout: {not_matches: "${{ srcdir }}("}}}'],
+  ['srcdir-unordered', '{name: w, srcdir: d}', '{name: x, srcdir: d, skip: {if: fixtures.probe, reason: r}}'],
+  [
+    'shared-mismatch',
+    '{name: w, shared_result: s}',
+    '{name: x, shared_result: s, tags: t, xfail: {if: "has_module(\'m\')", reason: r}}',
+  ],
   ['unknown-file', '{name: x, files: {f: {from: gone.txt}}}'],
   ['bad-pattern', '{name: x, skip: {if: "1 +", reason: r}}'],
   ['bad-pattern', '{name: x, matrix: {v: [1]}, run: "echo $(( ${{ matrix.v }} ))"}'],
@@ -107,6 +114,12 @@ const ACCEPTED: string[][] = [
     '{name: x, shared_result: s, steps: [build: {confoverrides: {k: v}}]}',
   ],
   ['{name: w, shared_result: s, uses: once}', '{name: x, shared_result: s, uses: twin}'],
+  [
+    '{name: w, shared_result: s, confoverrides: {a: true, b: 16}}',
+    '{name: x, shared_result: s, confoverrides: {a: True, b: 0x10}}',
+  ],
+  ['{name: w, srcdir: d}', '{name: x, srcdir: d, needs: "${{ fixtures.probe }}"}'],
+  ['{name: x, matrix: [{a: 1}, {slow: true}], skip: {if: matrix.slow, reason: r}}'],
   ['{name: w, shared_result: s}', '{name: x, shared_result: s, run: echo}'],
   ['{name: x, srcdir: d, needs: v}', '{name: v, needs: w}', '{name: w, srcdir: d}'],
   ['{name: w, srcdir: d, isolation: always}', '{name: x, srcdir: d, isolation: always}'],
@@ -181,7 +194,9 @@ test('fixtures that cannot work are reported with both sides, used or not', asyn
     cases:
       - {name: x, uses: [wide, hen, folder, server]}
   `);
-  expect(diagnostics.map(({ code, at, notes }) => [code, at.line, notes[0]?.at?.line])).toEqual([
+  expect(
+    diagnostics.sort((a, b) => a.at.line - b.at.line).map(({ code, at, notes }) => [code, at.line, notes[0]?.at?.line]),
+  ).toEqual([
     ['scope-mismatch', 3, 2],
     ['cycle', 4, 5],
     ['unknown-reference', 6, undefined],
@@ -204,6 +219,26 @@ test('an error in one case hides none in another, and causes none', async () => 
     'specs/b.yaml': 'cases: [',
   });
   expect(codes.sort()).toEqual(['schema', 'unknown-tool', 'yaml']);
+});
+
+test('a cycle or an unknown reference hides no conflict beside it', async () => {
+  const { codes } = await check([
+    '{name: loop, needs: loop}',
+    '{name: a, srcdir: d, run: "echo ${{ nope }}"}',
+    '{name: b, srcdir: d}',
+    '{name: c, shared_result: s, expect: {stdout: "${{ nope }}"}}',
+    '{name: d, shared_result: s, tags: t}',
+  ]);
+  expect(new Set(codes)).toEqual(new Set(['cycle', 'unknown-reference', 'srcdir-unordered', 'shared-mismatch']));
+});
+
+test('tools and fixtures are checked even if no case uses them', async () => {
+  const { diagnostics, incomplete } = await planned(yaml`
+    tools: {t: {command: ["\${{ python.executable }}", "\${{ matrix.any }}"], warnings: '('}}
+    fixtures: {f: {setup: 'echo \${{ nope }}'}}
+    cases: [{name: x}]
+  `);
+  expect([diagnostics.map(({ code }) => code), incomplete]).toEqual([['bad-pattern', 'unknown-reference'], false]);
 });
 
 test('the default test root may be missing only for a case with files', async () => {

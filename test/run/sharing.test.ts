@@ -95,6 +95,27 @@ test('overrides in another order share a build, and read the same alone', () => 
   expect(suite.trace()).toHaveLength(2);
 });
 
+test("a case is not taken along by its neighbour's plan fixture, and never sees its build's tmpdir", () => {
+  const suite = suiteOf(yaml`
+    fixtures: {broken: {scope: plan, setup: exit 1}}
+    tools: {litter: {command: 'touch "$TMPDIR/left"'}}
+    defaults: {tool: litter}
+    cases:
+      - {name: error user, expect: {stdout: "\${{ fixtures.broken }}"}}
+      - {name: passed neighbour, isolation: minimal, steps: [build: {}, run: 'ls -A "$TMPDIR"'], expect: {stdout: ''}}
+  `);
+  for (const args of [[], ['--isolation', 'always']]) expectOutcomesAsNamed(suite.report(args), 2);
+});
+
+test('one round of --repeat ends before the next begins', () => {
+  const suite = suiteOf(yaml`
+    cases:
+      - {name: passed create, run: 'mkdir \${{ root }}/db'}
+      - {name: passed drop, needs: passed create, run: 'sleep 0.1; rmdir \${{ root }}/db'}
+  `);
+  expectOutcomesAsNamed(suite.report(['--repeat', '3', '-j', '3']), 2);
+});
+
 test('grouped variants share their steps, or follow one another', () => {
   const suite = suiteOf(yaml`
     fixtures:

@@ -54,7 +54,7 @@ test('a command gets its input, folder and environment', () => {
                expect: {stdout: "case step unset kept\n<srcdir>/sub\n007"}}
             - {run: 'echo $B $TMPDIR $RUN_SPECS_OUTDIR $RUN_SPECS_CACHEDIR; ls -A "$TMPDIR"', expect: {stdout: case <tmpdir> <outdir> <cachedir>}}
             - {run: 'echo \${NO_COLOR-}\${FORCE_COLOR-}\${CI_NODE_INDEX-}\${GITHUB_STEP_SUMMARY-}', expect: {stdout: ''}}
-            - {run: [local-tool], expect: {stdout: local}}
+            - {run: [local-tool], env: {PATH: /bin}, expect: {stdout: local}}
         - {name: failed cwd, run: pwd, cwd: missing}
     `,
     { 'node_modules/.bin/local-tool': '#!/bin/sh\necho local\n' },
@@ -73,17 +73,21 @@ test('a command gets its input, folder and environment', () => {
 
 test('the first step that fails ends the case, and `expect` is for the last one that ran', () => {
   const suite = suiteOf(yaml`
+    fixtures: {silent: {setup: 'true'}}
     cases:
       - {name: failed early, steps: [run: echo first; exit 1, run: echo late >> "$TRACE"], expect: {exit_code: 1}}
       - {name: failed check, steps: [{run: echo a, expect: {stdout: b}}, run: echo late >> "$TRACE"]}
       - {name: failed both, steps: [{run: echo a, expect: {stdout: b}}], expect: {stderr: c}}
       - {name: passed last, steps: [run: echo a, run: exit 4, {if: false, run: echo c}], expect: {exit_code: 4}}
       - {name: failed nothing ran, steps: [{if: false, run: echo}], expect: {stdout: {not_contains: a}}}
+      - {name: failed too late, steps: [run: echo wrong > f, write: {f: right}], expect: {files: {f: right}}}
+      - {name: failed empty, run: "\${{ fixtures.silent }}"}
+      - {name: passed whole, matrix: {c: [echo a | cat]}, run: "\${{ matrix.c }}\n", expect: {stdout: a}}
       - {name: failed signal, run: kill -9 $$, expect: {exit_code: nonzero}}
       - {name: error tool, tool: gone}
       - {name: error not excused, tool: gone, xfail: known}
   `);
-  const { results } = expectOutcomesAsNamed(suite.report(), 8);
+  const { results } = expectOutcomesAsNamed(suite.report(), 11);
   expect(suite.trace()).toEqual([]);
   expect(results['failed early'].stdout).toBe('first\n');
   expect(results['failed both'].failures?.map(({ subject }) => subject)).toEqual(['stdout', 'stderr']);

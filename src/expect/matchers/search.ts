@@ -15,8 +15,13 @@ interface Sought {
 
 type Seek = (item: Scalar, check: Check) => Sought;
 
-const seekText: Seek = (item, { scope }) => {
+const seekText: Seek = (item, { scope, subject: { json } }) => {
   const needle = needleOf(item, scope.normalise);
+  // In a JSON list of numbers, a number is an item, so 1 is not in [10, 21].
+  if (typeof item.value === 'number' && Array.isArray(json) && json.every((one) => typeof one === 'number')) {
+    const index = json.includes(item.value) ? 0 : -1;
+    return { shown: needle, clue: '', indexIn: () => index };
+  }
   return { shown: quote(needle), clue: needle, indexIn: (text) => text.indexOf(needle) };
 };
 

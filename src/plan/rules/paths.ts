@@ -26,9 +26,9 @@ export const pathsStayInside: CaseRule = function* ({ files, allSteps }) {
   }
 };
 
-/** Only where nothing runs first that could make the file. */
-export const copiedFilesExist: CaseRule = function* ({ files, fixtures, needs, skip, partial }, facts) {
-  if (partial || skip !== undefined || fixtures.length > 0 || needs.length > 0) return;
+/** Only where nothing runs first that could make the file, and no `skip` may be there for its absence. */
+export const copiedFilesExist: CaseRule = function* ({ files, fixtures, needs, markers }, facts) {
+  if (valueOf(markers, 'skip') || fixtures.length > 0 || needs.length > 0) return;
   for (const { value } of entriesOf(files)) {
     const from = known(value, 'from');
     if (!from || facts.exists(textOf(from))) continue;

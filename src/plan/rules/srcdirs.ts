@@ -10,13 +10,12 @@ function srcdirs({ order }: Placement): Iterable<Group<PlacedCase>> {
 }
 
 export const srcdirsAreOrdered: SuiteRule = function* (placement) {
-  if (placement.cycles.length > 0) return;
-  let positions: ReadonlyMap<string, number> | undefined;
+  let mayNeed: ReturnType<typeof reachability> | undefined;
   for (const cases of srcdirs(placement)) {
-    positions ??= new Map(placement.order.map(({ id }, position) => [id, position]));
+    mayNeed ??= reachability(placement);
     for (const [index, later] of cases.entries()) {
       const earlier = cases[index - 1];
-      if (!earlier || earlier.partial || mayNeed(later, earlier, placement, positions)) continue;
+      if (!earlier || mayNeed(later, earlier) || mayNeed(earlier, later)) continue;
       const message = `${later.id} and ${earlier.id} both work in the srcdir "${later.sandbox.name}", in no fixed order`;
       const name = earlier.file === later.file ? earlier.family.slice(earlier.file.length + 2) : earlier.family;
       const help = `add \`needs: [${JSON.stringify(name)}]\` to this case, or give each its own \`srcdir\``;
@@ -26,24 +25,20 @@ export const srcdirsAreOrdered: SuiteRule = function* (placement) {
   }
 };
 
-/** Whether `later` needs `earlier`, even indirectly, or might once all is known. */
-function mayNeed(
-  later: PlacedCase,
-  earlier: PlacedCase,
-  { byId }: Placement,
-  positions: ReadonlyMap<string, number>,
-): boolean {
-  const floor = positions.get(earlier.id) ?? 0;
-  const reached = new Set([later]);
-  for (const one of reached) {
-    if (one === earlier || one.partial) return true;
-    for (const id of one.needs) {
-      const need = byId.get(id);
-      // What comes before `earlier` cannot lead to it.
-      if (need && (need.partial || (positions.get(id) ?? 0) >= floor)) reached.add(need);
+/** Tells whether one case needs another, even indirectly, or might once all is known. */
+function reachability({ order, byId, cycles }: Placement): (from: PlacedCase, to: PlacedCase) => boolean {
+  // Where the order is sure, what comes before `to` cannot lead to it, and is not searched.
+  const isSure = cycles.length === 0 && !order.some(({ hasOpenNeeds }) => hasOpenNeeds);
+  const positions = new Map(isSure ? order.map(({ id }, position) => [id, position]) : []);
+  return (from, to) => {
+    const floor = positions.get(to.id) ?? 0;
+    const reached = new Set([from]);
+    for (const one of reached) {
+      if (one.id === to.id || one.hasOpenNeeds) return true;
+      for (const id of one.needs) if ((positions.get(id) ?? 0) >= floor) reached.add(byId.get(id) as PlacedCase);
     }
-  }
-  return false;
+    return false;
+  };
 }
 
 export const srcdirsHaveOneTestroot: SuiteRule = function* (placement) {

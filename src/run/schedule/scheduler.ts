@@ -43,12 +43,15 @@ export class Scheduler {
   private readonly lockHolders = new Map<string, Task>();
   private readonly waitingForLock = new Map<string, TinyQueue<Node>>();
   private readonly waitingForSetup = new Map<Fixture, Node[]>();
+  /** By round. One round ends before the next begins, since `needs` may be ordering state outside the sandboxes. */
+  private readonly unfinished = new Map<number, number>();
   private stopped?: string;
 
   /** `tasks` are in the order of their priority. */
   constructor(tasks: readonly Task[]) {
     this.lifetimes = new Lifetimes(tasks);
     for (const [rank, task] of tasks.entries()) {
+      this.unfinished.set(task.round, (this.unfinished.get(task.round) ?? 0) + 1);
       this.nodes.set(task, { task, rank, dependents: [], unfinishedNeeds: task.needs.length });
     }
     for (const node of this.nodes.values()) {
@@ -61,7 +64,8 @@ export class Scheduler {
   next(): Action | undefined {
     const fixture = this.lifetimes.takeTeardown();
     if (fixture) return { kind: 'teardown', fixture };
-    for (let node = this.ready.pop(); node; node = this.ready.pop()) {
+    for (let node; (node = this.ready.peek()) && !this.unfinished.get(node.task.round - 1);) {
+      this.ready.pop();
       const action = this.start(node);
       // It may have been woken for a lock that it did not take.
       this.wake(node.task);
@@ -78,6 +82,7 @@ export class Scheduler {
   finishTask(task: Task, outcome: Outcome): void {
     const node = this.nodeOf(task);
     node.outcome = outcome;
+    this.unfinished.set(task.round, (this.unfinished.get(task.round) ?? 0) - 1);
     for (const lock of task.locks) if (this.lockHolders.get(lock) === task) this.lockHolders.delete(lock);
     this.wake(task);
     this.lifetimes.taskFinished(task);

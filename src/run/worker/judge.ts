@@ -11,15 +11,13 @@ import type { StepResult } from '../../tools/tool.js';
 import { resolveAt, type CaseSite } from '../site.js';
 import type { Performed } from './performer.js';
 import type { Checks } from './protocol.js';
-import { watchersOf } from './watching.js';
+import { judgedStep, watchersOf } from './watching.js';
 
 /** Follows the steps for one case, keeping its clock and its failures. */
 export class Judge {
   readonly failures: Failure[] = [];
   readonly snapshots: SnapshotUse[] = [];
   remainingMs: number;
-  /** It has nothing more to say, not even about the case's own `expect`. */
-  closed = false;
 
   constructor(
     readonly checks: Checks,
@@ -30,22 +28,17 @@ export class Judge {
   }
 
   async afterStep(step: Step, { result, ms }: Performed, seen: Observation, site: CaseSite): Promise<void> {
-    this.remainingMs -= ms;
+    // Doctrees are read for all the cases of a shared build at once, so that time is nobody's.
+    this.remainingMs -= ms - (result?.inspectionMs ?? 0);
     if (result?.ending.kind === 'stopped' || this.remainingMs <= 0)
       return this.timeOut(step.at, subjectOf(step, this.work));
     if (result) this.applyImplicitRules(step, result, seen, site);
     await this.check(step.expect, step.number, seen, site);
-    // After the last step the case's `expect` is still checked, so that all that fails there is reported.
-    this.closed ||= this.failures.length > 0 && step !== this.work.steps.at(-1);
+    if (step === judgedStep(this.work.steps) && this.remainingMs > 0) await this.checkCase(seen, site);
   }
 
-  async conclude(seen: Observation, site: CaseSite): Promise<void> {
-    if (!this.closed) await this.check(this.checks.expect, undefined, seen, site);
-  }
-
-  fail(failure: Failure): void {
-    this.failures.push(failure);
-    this.closed = true;
+  checkCase(seen: Observation, site: CaseSite): Promise<void> {
+    return this.check(this.checks.expect, undefined, seen, site);
   }
 
   private applyImplicitRules(step: Step, result: StepResult, { dirs, buildTmpdir }: Observation, site: CaseSite): void {
@@ -89,7 +82,7 @@ export class Judge {
 
   private timeOut(at: Place, subject: string): void {
     const limit = formatDuration(this.checks.timeoutMs);
-    this.fail({
+    this.failures.push({
       at,
       subject,
       rows: [['timed out', `the case may take ${limit}; if it needs more, raise its \`timeout\``]],

@@ -11,7 +11,7 @@ import type { Toolbox } from '../../tools/toolbox.js';
 import { within } from '../deadline.js';
 import { targetInside } from '../sandbox/confine.js';
 import { applyEdits } from '../sandbox/edit.js';
-import { resolveAt, sandboxEnvironment, withVariables, type CaseSite } from '../site.js';
+import { resolveAt, sandboxEnvironment, withProjectPrograms, withVariables, type CaseSite } from '../site.js';
 import { editsOf } from './sources.js';
 
 // Getting a tool ready is off the case's clock, but it must not hang for ever.
@@ -41,9 +41,9 @@ export class Performer {
   ) {}
 
   /** From a build on, `builder` means that build's. */
-  siteAt(step: Step | undefined): CaseSite {
+  siteAt(step: Step): CaseSite {
     const builds = this.work.steps.filter(isBuild);
-    const latest = builds.findLast(({ number }) => number <= (step?.number ?? Infinity));
+    const latest = builds.findLast(({ number }) => number <= step.number);
     return latest ? { ...this.origin, builder: latest.settings.builder } : this.origin;
   }
 
@@ -67,10 +67,12 @@ export class Performer {
 
   private run(step: RunStep, site: CaseSite, signal: AbortSignal): Promise<StepResult> {
     const cwd = step.cwd ? workingFolder(textOf(resolveAt(site, step.cwd)), site) : site.dirs.srcdir;
-    const line = commandLine(resolveAt(site, step.command));
-    const env = { ...withVariables(this.environment(site, this.work.confoverrides), site, step.env), ...line.env };
+    const command = resolveAt(site, step.command);
+    if (textOf(command).trim() === '') throw new StepError('the command is empty, once its reference is resolved');
+    const line = commandLine(command);
+    const env = { ...this.environment(site, this.work.confoverrides, step.env), PWD: cwd, ...line.env };
     const stdin = step.stdin && textOf(resolveAt(site, step.stdin));
-    return this.equipment.processes.run({ argv: line.argv, cwd, env: Object.assign(env, { PWD: cwd }), stdin }, signal);
+    return this.equipment.processes.run({ argv: line.argv, cwd, env, stdin }, signal);
   }
 
   private request({ settings }: BuildStep, site: CaseSite): Omit<BuildRequest, keyof DoctreeRequest> {
@@ -86,8 +88,10 @@ export class Performer {
     };
   }
 
-  private environment(site: CaseSite, confoverrides: Tree): Environment {
-    return withVariables(sandboxEnvironment(this.equipment.settings.env, site, confoverrides), site, this.work.env);
+  private environment(site: CaseSite, confoverrides: Tree, ofStep?: Tree): Environment {
+    const { env, root } = this.equipment.settings;
+    const ofCase = withVariables(sandboxEnvironment(env, site, confoverrides), site, this.work.env);
+    return withProjectPrograms(withVariables(ofCase, site, ofStep), root);
   }
 }
 

@@ -80,7 +80,10 @@ export interface Operations {
   prepare(job: SandboxJob): Promise<Verdict | undefined>;
   build(job: BuildJob): Promise<Verdict | undefined>;
   run(job: CaseJob): Promise<Verdict[]>;
-  remove(folders: readonly string[]): void;
+  warmSphinx(): void;
+  remove(folders: readonly string[]): Promise<void>;
+  /** Waits for every removal. */
+  drain(): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { greatest } from '../../common/collections.js';
 import { StepError } from '../../common/errors.js';
 import { doctreesWanted } from '../../expect/requests.js';
@@ -5,6 +6,7 @@ import type { Failure, Observation } from '../../expect/types.js';
 import { isBuild, type Step } from '../../plan/model.js';
 import type { StepResult } from '../../tools/tool.js';
 import { markReadOnly } from '../sandbox/read-only.js';
+import { removeTree } from '../sandbox/remove.js';
 import { guardSandbox } from './guard.js';
 import { Judge, subjectOf } from './judge.js';
 import { outputText } from './output.js';
@@ -39,9 +41,9 @@ export class Trial {
     restoreIfStale(this.job);
     await prepareSandbox(this.job, this.equipment.settings.root);
     for (const step of this.job.work.steps) await this.take(step);
-    const site = this.performer.siteAt(undefined);
-    for (const judge of this.judges)
-      await this.failOnStepError([judge], undefined, () => judge.conclude(this.seen, site));
+    for (const judge of this.job.work.steps.length === 0 ? this.judges : []) {
+      await this.failOnStepError([judge], undefined, () => judge.checkCase(this.seen, this.job.site));
+    }
     // What is still running could change the sandbox after it was checked.
     await this.equipment.processes.close();
     const change = this.findChanges?.();
@@ -49,7 +51,7 @@ export class Trial {
   }
 
   private async take(step: Step): Promise<void> {
-    const judges = this.judges.filter(({ closed }) => !closed);
+    const judges = this.judges.filter(({ failures }) => failures.length === 0);
     if (judges.length === 0 || this.equipment.interrupt.aborted) return;
     await this.failOnStepError(judges, step, async () => {
       const performed = await this.perform(step, judges);
@@ -69,10 +71,7 @@ export class Trial {
     const { shared, readOnly, site, work } = this.job;
     if (shared && isBuild(step)) return sharedResult(shared);
     if (readOnly && step.kind === 'run' && !this.findChanges) {
-      if (!shared) {
-        await this.equipment.processes.close();
-        markReadOnly(site.dirs.srcdir);
-      }
+      if (!shared) await this.sealAsIfShared();
       this.findChanges = await guardSandbox(site.dirs, step.at);
     }
     const timeoutMs = greatest(judges.map(({ remainingMs }) => remainingMs));
@@ -83,6 +82,16 @@ export class Trial {
       timeoutMs,
       doctreesWanted(watchers.flatMap(({ own, later }) => [...own, ...later])),
     );
+  }
+
+  /** A read-only case that is on its own, in a retry or an audit, must find what it would after a shared build. */
+  private async sealAsIfShared(): Promise<void> {
+    const { srcdir, tmpdir } = this.job.site.dirs;
+    await this.equipment.processes.close();
+    markReadOnly(srcdir);
+    if (this.results.length === 0) return;
+    removeTree(tmpdir);
+    fs.mkdirSync(tmpdir);
   }
 
   private async failOnStepError(
@@ -96,7 +105,7 @@ export class Trial {
       if (!(error instanceof StepError)) throw error;
       const subject = step ? subjectOf(step, this.job.work) : 'expect';
       for (const judge of judges)
-        judge.fail({ at: step?.at ?? judge.checks.at, subject, rows: [['failed', error.message]] });
+        judge.failures.push({ at: step?.at ?? judge.checks.at, subject, rows: [['failed', error.message]] });
     }
   }
 

@@ -9,6 +9,11 @@ export interface Watchers {
   readonly later: readonly Tree[];
 }
 
+/** The step after which the case's own `expect` is checked. */
+export function judgedStep(steps: readonly Step[]): Step | undefined {
+  return steps.findLast((step) => !isEdit(step)) ?? steps.at(-1);
+}
+
 export function watchersOf(step: Step, steps: readonly Step[], caseExpect: Tree | undefined): Watchers {
   const checked = steps.filter((one) => !isEdit(one) && one.number >= step.number);
   const expectsOf = (one: Step): Tree[] =>

@@ -1,9 +1,10 @@
 import { errorCode, messageOf, StartError, StepError } from '../../common/errors.js';
+import { closeIdleLaunchers } from '../../system/launcher.js';
 import type { GroupWatcher } from '../../system/process-types.js';
 import { openProcesses } from '../../system/processes.js';
 import type { ToolSettings } from '../../tools/tool.js';
 import { Toolbox } from '../../tools/toolbox.js';
-import { removeTree } from '../sandbox/remove.js';
+import { Bin } from '../sandbox/remove.js';
 import type { Equipment } from './performer.js';
 import {
   INTERRUPTED,
@@ -21,6 +22,7 @@ import { Trial } from './trial.js';
 /** What a worker thread does, and the tools that it keeps warm between jobs. */
 export class Workshop implements Operations {
   private tools?: { readonly settings: ToolSettings; readonly toolbox: Toolbox };
+  private readonly bin = new Bin();
   private interrupt = new AbortController();
 
   constructor(private readonly groups: GroupWatcher) {}
@@ -48,12 +50,20 @@ export class Workshop implements Operations {
     return Array.isArray(result) ? result : job.cases.map(() => result);
   }
 
-  remove(folders: readonly string[]): void {
-    folders.forEach(removeTree);
+  warmSphinx(): void {
+    this.tools?.toolbox.warmSphinx();
+  }
+
+  remove(folders: readonly string[]): Promise<void> {
+    return this.bin.discard(folders);
+  }
+
+  drain(): Promise<void> {
+    return this.bin.emptied();
   }
 
   async close(): Promise<void> {
-    await this.tools?.toolbox.close();
+    await Promise.all([this.tools?.toolbox.close(), closeIdleLaunchers()]);
   }
 
   /** What `work` gives, or a verdict for what kept it from finishing. */
