@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import type { Doctree } from '../../src/tools/tool.js';
 import { yaml as block } from '../support/folder.js';
-import { PYTHON } from '../support/suite.js';
+import { eventually, PYTHON } from '../support/suite.js';
 import { contents, Workbench } from './workbench.js';
 
 const PAGES = {
@@ -75,8 +75,33 @@ test('a handler that fails or dies when it is run again costs only the doctrees'
   const asked = { doctrees: ['b'], resolvedDoctrees: ['a'] };
   const died = await bench.build({ ...PAGES, 'conf.py': conf('os._exit(9)') }, asked);
   expect([raised.code, died.code]).toEqual([0, 0]);
-  expect(died.resolvedDoctrees).toBeUndefined();
+  expect(died.resolvedDoctrees?.get('a')).toEqual({ error: expect.stringContaining('died') });
   expect(read(died.doctrees?.get('b')).text).toContain('Second');
+});
+
+test('a handler that hangs when it is run again costs only the doctrees from there on', async () => {
+  const conf = block`
+    import pathlib, time
+    def again(app, doctree, docname):
+        if docname == 'b':
+            time.sleep(0.1)
+            pathlib.Path(app.outdir, 'hanging').touch()
+            time.sleep(600)
+    def setup(app):
+        app.connect('build-finished', lambda *_: app.connect('doctree-resolved', again))
+  `;
+  const bench = new Workbench();
+  const dirs = bench.sandbox({ ...PAGES, 'conf.py': conf });
+  const timeout = new AbortController();
+  const building = bench.build({}, { dirs, resolvedDoctrees: ['a', 'b'], signal: timeout.signal });
+  await eventually(() => 'hanging' in contents(dirs.outdir));
+  timeout.abort();
+  const { code, status, resolvedDoctrees, inspectionMs } = await building;
+  expect([code, status]).toEqual([0, expect.stringContaining('build succeeded')]);
+  expect(Object.keys(contents(dirs.outdir))).toEqual(['a.txt', 'b.txt', 'index.txt']);
+  expect(read(resolvedDoctrees?.get('a')).text).toContain('First');
+  expect(resolvedDoctrees?.get('b')).toEqual({ error: expect.stringContaining('ran out of time') });
+  expect(inspectionMs).toBeGreaterThan(50);
 });
 
 test('the XML is well-formed for autodoc and for any attribute', async () => {

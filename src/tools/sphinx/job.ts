@@ -10,7 +10,16 @@ import { dict, native, pythonValue } from './python-value.js';
 interface Outcome {
   readonly code: number;
   readonly error: StepResult['error'] | null;
+  /** When the build itself ended, in milliseconds since 1970. */
+  readonly at: number;
 }
+
+/** The build's documents, and those that were asked for in each form. */
+type Documents = Readonly<Record<'all' | 'plain' | 'resolved', string[]>>;
+
+const UNREAD: Doctree = {
+  error: 'the build was done, but Python died or ran out of time before this doctree was read',
+};
 
 /** The folder through which one build gets its request and gives its answer. Its other side is `host/job.py`. */
 export class Job {
@@ -41,16 +50,14 @@ export class Job {
       throw new StepError('Python exited with code 0 before the build was done. Look for a call of os._exit.');
     }
     return {
-      // Once the build has its outcome, a death while reading doctrees concerns those alone.
-      ending: outcome && ending.kind !== 'stopped' ? { kind: 'exit', code: outcome.code } : ending,
+      // Once the build has its outcome, a death or a hang while reading doctrees concerns those alone.
+      ending: outcome ? { kind: 'exit', code: outcome.code } : ending,
       stdout: this.#log('stdout'),
       stderr: this.#log('stderr'),
       status: this.#log('status'),
       warnings: this.#log('warnings'),
       error: outcome?.error ?? undefined,
-      doctrees: this.#doctrees('doctrees'),
-      resolvedDoctrees: this.#doctrees('resolved'),
-      docnames: this.#answer<string[]>('docnames'),
+      ...this.#inspection(outcome),
     };
   }
 
@@ -58,9 +65,13 @@ export class Job {
     fs.rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  #doctrees(part: string): Map<string, Doctree> | undefined {
-    const found = this.#answer<[string, Doctree][]>(part);
-    return found && new Map(found);
+  #inspection(outcome: Outcome | undefined): Partial<StepResult> {
+    const documents = this.#answer<Documents>('documents');
+    if (!outcome || !documents) return {};
+    const read = (form: 'plain' | 'resolved'): Map<string, Doctree> =>
+      new Map(documents[form].map((name, index) => [name, this.#answer<Doctree>(`${form}-${index}`) ?? UNREAD]));
+    const found = { docnames: documents.all, doctrees: read('plain'), resolvedDoctrees: read('resolved') };
+    return { ...found, inspectionMs: Math.max(0, Date.now() - outcome.at) };
   }
 
   #log(stream: string): Captured {

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
 EXCEPTION_EXIT_CODE = 2
+# Taken now, because a build may freeze the clock.
+_now = time.time
 
 
 def build_and_exit(job: Job, stdout: int, stderr: int) -> NoReturn:
@@ -65,7 +67,7 @@ def _build(job: Job) -> int:
             else:
                 code, error = EXCEPTION_EXIT_CODE, {"summary": summary(raised), "trace": _trace(raised)}
         exiting.run_exit_handlers()
-        job.answer("outcome", {"code": code & 0xFF, "error": error})
+        job.answer("outcome", {"code": code & 0xFF, "error": error, "at": _now() * 1000})
         if app and (job.request.doctrees or job.request.resolved_doctrees):
             answer_doctrees(app, job)
     return code

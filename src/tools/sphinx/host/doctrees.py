@@ -24,19 +24,19 @@ _ATTRIBUTE_ESCAPES = str.maketrans({**_ENTITIES, '"': "&quot;", "\n": "&#10;", "
 
 
 def answer_doctrees(app: Sphinx, job: Job) -> None:
+    """Each is answered as soon as it is known, so a later one that hangs does not take it along."""
     request = job.request
     _fall_silent()
     docnames = sorted(app.env.found_docs)
-    job.answer("docnames", docnames)
-    job.answer(
-        "doctrees", [(name, _describe(app.env.get_doctree, name)) for name in _choose(request.doctrees, docnames)]
-    )
-    resolved = []
-    if wanted := _choose(request.resolved_doctrees, docnames):
+    plain, resolved = _choose(request.doctrees, docnames), _choose(request.resolved_doctrees, docnames)
+    job.answer("documents", {"all": docnames, "plain": plain, "resolved": resolved})
+    for index, name in enumerate(plain):
+        job.answer(f"plain-{index}", _describe(app.env.get_doctree, name))
+    if resolved:
         # Resolving runs the handlers of extensions again, and they may write files.
         with restoring([request.srcdir, request.outdir, request.cachedir], job.path("backup")):
-            resolved = _resolve(app, docnames, wanted)
-    job.answer("resolved", resolved)
+            for index, doctree in enumerate(_resolve(app, docnames, set(resolved))):
+                job.answer(f"resolved-{index}", doctree)
 
 
 def _fall_silent() -> None:
@@ -49,7 +49,7 @@ def _choose(patterns: list[str], docnames: list[str]) -> list[str]:
     return docnames if any("*" in pattern for pattern in patterns) else sorted(set(patterns) & set(docnames))
 
 
-def _resolve(app: Sphinx, docnames: list[str], wanted: list[str]) -> list[tuple[str, dict[str, str]]]:
+def _resolve(app: Sphinx, docnames: list[str], wanted: set[str]) -> Iterator[dict[str, str]]:
     """Handlers may keep state, so a document always follows the same ones, whichever were asked for."""
 
     # Sphinx 9 wants the tags, and earlier versions refuse them.
@@ -59,8 +59,10 @@ def _resolve(app: Sphinx, docnames: list[str], wanted: list[str]) -> list[tuple[
     def resolve(name: str) -> Node:
         return app.env.get_and_resolve_doctree(name, app.builder, **options)
 
-    described = {name: _describe(resolve, name) for name in docnames if name <= wanted[-1]}
-    return [(name, described[name]) for name in wanted]
+    for name in docnames[: docnames.index(max(wanted)) + 1]:
+        doctree = _describe(resolve, name)
+        if name in wanted:
+            yield doctree
 
 
 def _describe(read: Callable[[str], Node], docname: str) -> dict[str, str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+import signal
 import stat
 from contextlib import contextmanager, suppress
 from typing import Iterator
@@ -19,8 +20,11 @@ def restoring(folders: list[str], backup: str) -> Iterator[None]:
     for path, copy in copies.items():
         shutil.copy2(path, copy, follow_symlinks=False)
     try:
+        # A timeout's SIGTERM ends the work, but not the undoing of it.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         yield
     finally:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
         after = _survey(folders)
         for path in reversed(list(after)):
             if after[path] != before.get(path):
