@@ -1,4 +1,5 @@
 import { withTimeLimit } from '../common/time-limit.js';
+import type { Tree } from '../spec/tree.js';
 import { normaliser } from './normalise.js';
 import { loadLibraries } from './queries/libraries.js';
 import { attempt, fail, type Finding, type Scope } from './scope.js';
@@ -6,6 +7,9 @@ import { scrubRules } from './scrub.js';
 import { SnapshotCollector } from './snapshots/collector.js';
 import { checkTargets } from './targets/targets.js';
 import type { CheckOptions, CheckResult, Expectation, Failure, Observation } from './types.js';
+import { entriesUnder } from './walk.js';
+
+const UNBOUNDED = new Set(['matches', 'not_matches', 'lines', 'scrub', 'snapshot', 'css', 'xpath', 'json']);
 
 /** Runs the checks that are written in the expectations, and reports all that fail. It writes nothing. */
 export async function checkExpectations(
@@ -27,7 +31,11 @@ export async function checkExpectations(
     snapshots: new SnapshotCollector(options),
     progress: {},
   };
-  const timedOut = !withTimeLimit(options.timeoutMs, () => checkAll(expectations, seen, options, scope));
+  const work = (): void => checkAll(expectations, seen, options, scope);
+  // The time limit starts a thread, which costs more than a simple case's whole command.
+  const needsLimit = options.scrub !== undefined || expectations.some(({ expect }) => mayRunAway(expect));
+  const timedOut = needsLimit && !withTimeLimit(options.timeoutMs, work);
+  if (!needsLimit) work();
   if (timedOut) {
     const current = scope.progress.current ?? { ...scope, trail: ['expect'] };
     fail(
@@ -36,6 +44,11 @@ export async function checkExpectations(
     );
   }
   return { failures: await Promise.all(findings.map(withDiff)), snapshots: scope.snapshots.uses, timedOut };
+}
+
+/** Anything but a plain comparison of one stream or file, whose time is bounded by the limits on their size. */
+function mayRunAway(expect: Tree): boolean {
+  return entriesUnder(expect).some(({ key }) => UNBOUNDED.has(key.text) || key.text.includes('*'));
 }
 
 function checkAll(expectations: readonly Expectation[], seen: Observation, { scrub }: CheckOptions, top: Scope): void {

@@ -73,7 +73,7 @@ export class Judge {
     this.remainingMs -= performance.now() - start;
     for (const failure of failures) this.failures.push(failure);
     for (const snapshot of snapshots) this.snapshots.push(snapshot);
-    if (timedOut) this.timeOut(written.at, 'expect');
+    if (timedOut || this.remainingMs <= 0) this.timeOut(written.at, 'expect');
   }
 
   private resolve(tree: Tree, site: CaseSite): Mapping {
