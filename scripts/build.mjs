@@ -5,6 +5,7 @@ import path from 'node:path';
 import { build } from 'esbuild';
 import { compileValidators } from './compile-validators.mjs';
 import { licenceNotices } from './licences.mjs';
+import { sharedBuiltins } from './shared-builtins.mjs';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 
@@ -18,7 +19,7 @@ const COMMON = {
   logLevel: 'warning',
 };
 // CommonJS, because Node starts it sooner than an ES module.
-const SCRIPT = { ...COMMON, format: 'cjs', define: { 'import.meta.url': 'importMetaUrl' } };
+const SCRIPT = { ...COMMON, format: 'cjs', define: { 'import.meta.url': 'importMetaUrl' }, plugins: [sharedBuiltins] };
 
 /** The program and its worker, in the form that src/system/code-cache.ts loads. Returns the files that they hold. */
 async function buildBundles() {

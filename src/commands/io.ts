@@ -1,5 +1,6 @@
 import type { Output } from '../report/reporter.js';
 import type { RunEvent } from '../run/events.js';
+import type { StartedThread } from '../run/worker/start.js';
 import type { Environment } from '../system/process-types.js';
 
 /** All that a command knows of the outside, so that `runInline` can run one in its caller's process. */
@@ -10,6 +11,8 @@ export interface Io {
   readonly stderr: Output;
   /** Aborted by the first Ctrl-C or SIGTERM, with the signal's name as the reason. */
   readonly interrupt: AbortSignal;
+  /** A worker thread that was started before the program was loaded. */
+  readonly firstThread?: StartedThread;
   /** Sees every event, beside the reporters. */
   readonly onEvent?: (event: RunEvent) => void;
 }

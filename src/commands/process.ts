@@ -1,14 +1,14 @@
 import { constants } from 'node:os';
 import { errorCode, messageOf } from '../common/errors.js';
 import type { Environment } from '../system/process-types.js';
-import { EXIT } from './io.js';
+import { EXIT, type Io } from './io.js';
 import { main, reportBug } from './program.js';
 
 // npm passes on a Ctrl-C that its child has already had from the terminal.
 const ECHO_MS = 1000;
 
 /** Runs the command line of this process: its arguments, streams, signals and exit code. `afterRun` follows one that ran cases. */
-export async function runAsProcess(afterRun: () => void): Promise<void> {
+export async function runAsProcess(firstThread: Io['firstThread'], afterRun: () => void): Promise<void> {
   const { stdout, stderr } = process;
   const controller = new AbortController();
   let firstSignalAt: number | undefined;
@@ -39,8 +39,13 @@ export async function runAsProcess(afterRun: () => void): Promise<void> {
     stdout,
     stderr,
     interrupt: controller.signal,
+    firstThread,
     onEvent: ({ type }) => void (hasRun ||= type === 'task-started'),
   });
+  // It is still there if this was no run after all.
+  await (await firstThread?.thread)?.terminate();
   if (hasRun) afterRun();
   process.exitCode = code || (outputLost ? EXIT.failed : EXIT.passed);
+  // Exiting is quicker than winding down, but would drop output that is still queued, or an error in writing it.
+  setImmediate(() => stdout.writableLength + stderr.writableLength === 0 && process.exit());
 }

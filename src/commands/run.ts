@@ -25,14 +25,12 @@ export interface Narrower {
   narrow(plan: Plan): Promise<Plan>;
 }
 
-export function openPool({ jobs }: Pick<Options, 'jobs'>): WorkerPool {
-  return new WorkerPool(jobs ?? availableParallelism());
+export function openPool({ jobs }: Pick<Options, 'jobs'>, firstThread?: Io['firstThread']): WorkerPool {
+  return new WorkerPool(jobs ?? availableParallelism(), firstThread);
 }
 
 export async function runCommand(targets: readonly string[], options: Options, io: Io): Promise<number> {
-  const pool = openPool(options);
-  // A thread takes as long to start as a small suite takes to load, so the two overlap.
-  pool.worker(1);
+  const pool = openPool(options, io.firstThread);
   try {
     return await runOnPool(targets, options, io, pool);
   } finally {

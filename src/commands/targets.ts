@@ -4,8 +4,7 @@ import { UsageError } from '../common/errors.js';
 import { nearest } from '../common/suggest.js';
 import type { Target } from '../plan/select.js';
 import { fromRoot } from '../spec/root.js';
-
-const SUBCOMMANDS = ['lint', 'list', 'plan', 'merge', 'init', 'schema', 'help'];
+import { SUBCOMMANDS } from './subcommands.js';
 
 export interface Targets {
   readonly targets: readonly Target[];

@@ -1,13 +1,12 @@
 import { killGroup } from '../system/groups.js';
 import type { GroupWatcher } from '../system/process-types.js';
-
-const SLOTS = 1024;
+import { groupMemory } from './worker/start.js';
 
 /** The live process groups of one thread, in shared memory, so that they can be ended when that thread cannot. */
 export class GroupTable implements GroupWatcher {
   private readonly slots: Int32Array;
 
-  constructor(readonly memory = new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT)) {
+  constructor(memory = groupMemory()) {
     this.slots = new Int32Array(memory);
   }
 

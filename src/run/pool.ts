@@ -1,6 +1,7 @@
 import { ThreadPool } from '../system/threads.js';
 import type { ToolSettings } from '../tools/tool.js';
 import { WorkerClient } from './worker-client.js';
+import { startThread, type StartedThread } from './worker/start.js';
 
 /** The workers, numbered from 1. Each starts when it is first needed, and again if it has died. */
 export class WorkerPool {
@@ -8,8 +9,13 @@ export class WorkerPool {
   private readonly workers = new Map<number, WorkerClient>();
   private settings?: ToolSettings;
 
-  constructor(readonly size: number) {
+  /** `first` is a thread that is already starting. */
+  constructor(
+    readonly size: number,
+    first?: StartedThread,
+  ) {
     this.threads = new ThreadPool(size);
+    if (first) this.workers.set(1, new WorkerClient(first));
   }
 
   /** Begins a run. A pool may serve several, with its hosts still warm, as long as their settings are the same. */
@@ -21,7 +27,7 @@ export class WorkerPool {
   worker(number: number): WorkerClient {
     const existing = this.workers.get(number);
     if (existing?.alive) return existing;
-    const worker = new WorkerClient(this.threads);
+    const worker = new WorkerClient(startThread(this.threads));
     if (this.settings) worker.tell('configure', this.settings);
     this.workers.set(number, worker);
     return worker;

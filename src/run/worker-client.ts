@@ -1,10 +1,9 @@
 import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../common/errors.js';
-import { packageFile } from '../package-files.js';
 import { GRACE_MS } from '../system/groups.js';
-import type { ThreadPool } from '../system/threads.js';
 import { GroupTable, killOnExit } from './group-table.js';
 import type { Argument, Operations, Reply, Request, Result } from './worker/protocol.js';
+import type { StartedThread } from './worker/start.js';
 
 const ABORT_MARGIN_MS = 1000;
 
@@ -15,13 +14,14 @@ export class WorkerDied extends Error {}
 export class WorkerClient {
   alive = true;
   private readonly thread: Promise<Worker>;
-  private readonly groups = new GroupTable();
-  private readonly release = killOnExit(this.groups);
+  private readonly groups: GroupTable;
+  private readonly release: () => void;
   private readonly waiting: { resolve(value: unknown): void; reject(error: unknown): void }[] = [];
 
-  constructor(threads: ThreadPool) {
-    const options = { workerData: this.groups.memory, execArgv: [] };
-    this.thread = threads.acquire(packageFile('dist/worker.cjs'), options).then((thread) =>
+  constructor({ thread: starting, memory }: StartedThread) {
+    this.groups = new GroupTable(memory);
+    this.release = killOnExit(this.groups);
+    this.thread = starting.then((thread) =>
       thread
         .on('message', (reply: Reply) => this.receive(reply))
         .on('error', (error) => this.die(messageOf(error)))

@@ -47,6 +47,11 @@ export function takeLauncher(): Launcher | undefined {
   }
 }
 
+/** Starts one ahead of the first command, for a thread that has nothing better to do yet. */
+export function warmLauncher(): void {
+  takeLauncher()?.rest();
+}
+
 /** For a thread that is about to end: only it can reap its launchers, which would otherwise stay as zombies. */
 export async function closeIdleLaunchers(): Promise<void> {
   const closing = [...idle].map((launcher) => launcher.close());
@@ -87,6 +92,13 @@ export class Launcher {
     this.#child.stdin.write(Buffer.concat([...withLength(command), ...withLength(stdin)]));
   }
 
+  /** Makes it available for a command. */
+  rest(): void {
+    this.#keepThreadAlive(false);
+    if (idle.size < MOST_IDLE) idle.add(this);
+    else this.#child.stdin.end();
+  }
+
   /** Ends the launcher, which first ends what it has started. */
   async close(): Promise<void> {
     this.#keepThreadAlive(true);
@@ -114,9 +126,7 @@ export class Launcher {
     this.#listener?.(frame, body);
     if (frame !== 'done') return;
     this.#listener = undefined;
-    if (isClosing) return;
-    if (idle.size < MOST_IDLE) idle.add(this);
-    else this.#child.stdin.end();
+    if (!isClosing) this.rest();
   }
 
   #keepThreadAlive(busy: boolean): void {

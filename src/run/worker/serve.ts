@@ -1,4 +1,5 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
+import { warmLauncher } from '../../system/launcher.js';
 import { GroupTable } from '../group-table.js';
 import type { Operations, Reply, Request } from './protocol.js';
 import { Workshop } from './workshop.js';
@@ -23,6 +24,7 @@ export function serve(afterWork: () => void): void {
     if (wantsReply) port.postMessage(reply);
   }
 
+  warmLauncher();
   let turn = Promise.resolve();
   port.on('message', (request: Request) => {
     if (request === 'abort') workshop.abort();

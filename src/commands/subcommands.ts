@@ -1,0 +1,1 @@
+export const SUBCOMMANDS: readonly string[] = ['lint', 'list', 'plan', 'merge', 'init', 'schema', 'help'];
