@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { yaml as block, type Files } from '../support/folder.js';
+import { tempFolder, yaml as block, type Files } from '../support/folder.js';
 import { PYTHON } from '../support/suite.js';
 import { contents, Workbench } from './workbench.js';
 
@@ -98,12 +98,45 @@ test('the warm-up does not show in a language, lexer, parser or template of the 
   for (const builder of ['html', 'latex']) await compare(bench, CUSTOMISED, builder);
 });
 
-test('a forked build compiles none of the templates of the default theme', async () => {
-  const conf = block`
+const SHOWS_COMPILING = block`
+  import jinja2
+  parse = jinja2.Environment._parse
+  jinja2.Environment._parse = lambda env, source, name, path: print(name) or parse(env, source, name, path)
+`;
+
+test('a forked build compiles no template of the default theme, nor from the third build on of another', async () => {
+  const compiled = async (bench: Workbench, conf = '') =>
+    (await bench.configure(SHOWS_COMPILING + conf, { builder: 'html' })).stdout.includes('layout');
+  const bench = new Workbench({ fork: true });
+  const classic = () => compiled(bench, "html_theme = 'classic'");
+  expect([await compiled(bench), await classic(), await classic(), await classic()]).toEqual([
+    false,
+    true,
+    true,
+    false,
+  ]);
+  expect(await compiled(new Workbench({ fork: false }))).toBe(true);
+});
+
+test("a theme that the host has learnt gives what sphinx-build does, also with the user's own filters", async () => {
+  const theme = tempFolder({
+    'relations.html': '{% if project %}{{ "page " | named }}{% endif %}',
+    'sourcelink.html': '{% if project %}\n{{ project | upper }}{% endif %}',
+  });
+  const conf = (trim: string) => block`
     import jinja2
-    parse = jinja2.Environment._parse
-    jinja2.Environment._parse = lambda env, source, name, path: print(name) or parse(env, source, name, path)
+    html_theme, templates_path = 'classic', [${JSON.stringify(theme)}]
+
+    def change_jinja(app):
+        env = app.builder.templates.environment
+        env.filters['named'] = jinja2.pass_context(lambda context, text: text + context['pagename'])
+        env.trim_blocks = ${trim}
+
+    def setup(app):
+        app.connect('builder-inited', change_jinja)
   `;
-  expect((await new Workbench({ fork: true }).configure(conf, { builder: 'html' })).stdout).not.toContain('layout');
-  expect((await new Workbench({ fork: false }).configure(conf, { builder: 'html' })).stdout).toContain('layout');
+  const bench = new Workbench({ fork: true, env: ENV });
+  for (const trim of ['False', 'False', 'False', 'True']) {
+    await compare(bench, { 'conf.py': conf(trim), 'index.rst': 'Title\n=====\n' }, 'html');
+  }
 });

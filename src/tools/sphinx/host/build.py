@@ -17,6 +17,7 @@ from .doctrees import answer_doctrees
 from .environment import apply_changes
 from .job import Job, Request
 from .startup import stop_writing_bytecode, summary
+from .templates import TEMPLATES
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
@@ -68,6 +69,8 @@ def _build(job: Job) -> int:
                 code, error = EXCEPTION_EXIT_CODE, {"summary": summary(raised), "trace": _trace(raised)}
         exiting.run_exit_handlers()
         job.answer("outcome", {"code": code & 0xFF, "error": error, "at": _now() * 1000})
+        if TEMPLATES.misses:
+            job.answer("templates", TEMPLATES.misses)
         if app and (job.request.doctrees or job.request.resolved_doctrees):
             answer_doctrees(app, job)
     return code

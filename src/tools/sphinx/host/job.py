@@ -104,5 +104,12 @@ class Job:
             file.write(readable(json.dumps(value, ensure_ascii=False)))
         os.replace(self.path("partial"), self.path(part))
 
+    def compiled_templates(self) -> list[tuple[str, ...]]:
+        try:
+            with open(self.path("templates"), "rb") as file:
+                return [tuple(key) for key in json.load(file)]
+        except (OSError, ValueError):
+            return []
+
     def path(self, part: str) -> str:
         return os.path.join(self.settings.scratch, self.name, part)

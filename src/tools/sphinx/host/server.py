@@ -17,6 +17,7 @@ from typing import NoReturn
 from .job import Job, Log, parse_settings, readable
 from .launcher import Launcher
 from .sources import watched_paths
+from .templates import TEMPLATES
 
 CHANNEL = 3
 CHUNK = 1 << 16
@@ -90,11 +91,14 @@ class Server:
             if CHANNEL in self._wait():
                 self._leave()
         self._finish_logs()
+        # Read now, because the runner removes the job's folder when it hears of the end.
+        templates = job.compiled_templates()
         status = ended[1]
         if os.WIFSIGNALED(status):
             self._send(kind="ended", signal=os.WTERMSIG(status))
         else:
             self._send(kind="ended", code=os.WEXITSTATUS(status))
+        TEMPLATES.learn(templates)
 
     def _open_pipe(self, log: Log) -> int:
         reader, writer = os.pipe()

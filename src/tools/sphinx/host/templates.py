@@ -1,9 +1,18 @@
-"""Reuses the Jinja templates that the warm-up compiled, wherever compiling again would give the same code."""
+"""Reuses compiled Jinja templates, wherever compiling again would give the same code.
+
+Only the host compiles what is reused, in the environment of its own warm-up. A build, whose code may have changed
+Jinja, only says which templates it had to compile.
+"""
 
 from __future__ import annotations
 
-from contextlib import contextmanager
-from typing import Any, Iterator, NamedTuple
+from contextlib import contextmanager, suppress
+from typing import Any, Iterator, NamedTuple, Tuple
+
+# The source, the name and the file's name.
+Key = Tuple[str, ...]
+
+_MOST_SIGHTED = 2000
 
 # Everything about an environment that Jinja's compiler looks at, besides its tables of functions.
 _OPTIONS = (
@@ -31,28 +40,66 @@ def _options(env: Any) -> list[object]:
     return [type(env), list(env.extensions), dict(env.policies), *(getattr(env, name, None) for name in _OPTIONS)]
 
 
-@contextmanager
-def remembering_templates() -> Iterator[None]:
-    """Templates that are compiled inside this block are reused after it."""
-    from jinja2 import Environment
+class TemplateCache:
+    def __init__(self) -> None:
+        self._known: dict[Key, _Compiled] = {}
+        self._sightings: dict[int, int] = {}
+        self._model: Any = None
+        self._remembering = False
+        # In a build's process: what it had to compile itself.
+        self.misses: list[Key] = []
 
-    compile_anew = Environment.compile
-    known: dict[tuple[object, ...], _Compiled] = {}
-    remembering = True
+    @contextmanager
+    def remembering(self) -> Iterator[None]:
+        """Templates that are compiled inside this block are reused after it."""
+        self._remembering = True
+        try:
+            yield
+        finally:
+            self._remembering = False
 
-    def compile_once(env: Any, source: Any, *args: Any, **kwargs: Any) -> object:
-        if kwargs or not isinstance(source, str):
-            return compile_anew(env, source, *args, **kwargs)
-        key = (source, *args)
-        if key in known and known[key].suits(env):
-            return known[key].code
-        code = compile_anew(env, source, *args)
-        if remembering:
-            known[key] = _Compiled(_options(env), dict(env.filters), dict(env.tests), code)
-        return code
+    def install(self) -> None:
+        from jinja2 import Environment
 
-    Environment.compile = compile_once  # type: ignore[method-assign, assignment]
-    try:
-        yield
-    finally:
-        remembering = False
+        compile_anew = Environment.compile
+
+        def compile_once(env: Any, source: Any, *args: Any, **kwargs: Any) -> object:
+            key = (source, *args)
+            if kwargs or not all(isinstance(part, str) for part in key):
+                return compile_anew(env, source, *args, **kwargs)
+            if key in self._known and self._known[key].suits(env):
+                return self._known[key].code
+            code = compile_anew(env, source, *args)
+            if self._remembering:
+                self._known[key] = _Compiled(_options(env), dict(env.filters), dict(env.tests), code)
+                self._model = env
+            else:
+                self.misses.append(key)
+            return code
+
+        Environment.compile = compile_once  # type: ignore[method-assign, assignment]
+
+    def learn(self, misses: list[Key]) -> None:
+        """Compiles those that a second build has now needed: a theme's, but not those in one sandbox."""
+        if len(self._sightings) > _MOST_SIGHTED:
+            self._sightings.clear()
+        for key in set(misses) - self._known.keys():
+            self._sightings[hash(key)] = self._sightings.get(hash(key), 0) + 1
+            if self._sightings[hash(key)] == 2 and len(self._known) < _MOST_SIGHTED:
+                # One that needs the user's extensions does not compile here.
+                with self.remembering(), suppress(Exception):
+                    self._compile_if_self_contained(key)
+
+    def _compile_if_self_contained(self, key: Key) -> None:
+        """Inside an `if`, Jinja accepts a filter that it does not know, but cannot tell how to call it."""
+        from jinja2.nodes import Filter, Test
+
+        env = self._model
+        tree = env.parse(*key)
+        if all(node.name in env.filters for node in tree.find_all(Filter)) and all(
+            node.name in env.tests for node in tree.find_all(Test)
+        ):
+            env.compile(*key)
+
+
+TEMPLATES = TemplateCache()

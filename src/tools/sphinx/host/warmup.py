@@ -18,7 +18,7 @@ from contextlib import suppress
 from typing import Any
 
 from .forgetting import forgetting
-from .templates import remembering_templates
+from .templates import TEMPLATES
 
 # Sphinx reads these anew in each build, so a case that sets one can still have a fork.
 READ_BY_EACH_BUILD = {"SOURCE_DATE_EPOCH", "DOCUTILSCONFIG", "TZ"}
@@ -56,8 +56,9 @@ def warm_up(scratch: str) -> None:
     os.mkdir(folder)
     _import_modules()
     _remember_word_patterns()
+    TEMPLATES.install()
     # A failure is of no account here: a broken installation shows in the user's own build.
-    with warnings.catch_warnings(), forgetting(), remembering_templates(), suppress(Exception):
+    with warnings.catch_warnings(), forgetting(), TEMPLATES.remembering(), suppress(Exception):
         _throwaway_build(folder)
     logging.getLogger("sphinx").handlers.clear()
     shutil.rmtree(folder, ignore_errors=True)
