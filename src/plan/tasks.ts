@@ -1,5 +1,4 @@
 import { groupBy, type Group } from '../common/collections.js';
-import { plural } from '../common/text.js';
 import { isBuild, type Fixture, type PlacedCase, type Sandbox } from './model.js';
 
 interface TaskBase {
@@ -83,7 +82,7 @@ function buildTask(cases: Group<PlacedCase>, round: number, needs: Task[]): Buil
   const what =
     first.sandbox.sharing === 'steps' ? 'steps' : `${first.work.steps.find(isBuild)?.settings.builder} build`;
   const whose = first.sandbox.name === undefined ? first.id : `"${first.sandbox.name}"`;
-  const label = `${what} of ${whose}${cases.length > 1 ? ` (${plural(cases.length, 'case')})` : ''}`;
+  const label = `${what} of ${whose}`;
   // Grouped variants are all checked within this task, so it needs what any of them needs.
   const fixtures = wideFixtures(first.sandbox.sharing === 'steps' ? cases : [first]);
   return { kind: 'build', label, cases, needs, locks: namedLocks(first), fixtures, round, file: first.file };

@@ -19,11 +19,13 @@ export function startLine({ cases, jobs, shard, seed }: Extract<RunEvent, { type
   ].join(', ');
 }
 
-export function caseLine(result: CaseResult, paint: Paint): string {
+/** `buildMs` is the time of the build that the case shares. */
+export function caseLine(result: CaseResult, buildMs: number | undefined, paint: Paint): string {
   const { id, outcome, flaky, message, duration_ms } = result;
   const reason = outcome === 'passed' || isFailure(result) ? '' : oneLine(firstLine(message));
   const ran = outcome !== 'skipped' && outcome !== 'not_run';
-  const detail = reason || (ran ? formatDuration(duration_ms) : '');
+  const build = buildMs === undefined ? '' : ` after a build of ${formatDuration(buildMs)}`;
+  const detail = reason || (ran ? formatDuration(duration_ms) + build : '');
   const label = flaky ? 'flaky' : outcome.replace('_', ' ');
   const line = labelled(flaky ? 'yellow' : STYLE_OF[outcome], label, id, paint);
   return detail === '' ? line : `${line} ${paint('dim', `(${detail})`)}`;

@@ -13,6 +13,7 @@ export function createLog(context: ReporterContext, isLive = false): (event: Run
   const paint = painter(colour);
   const listsAll = verbosity > 0 || (verbosity === 0 && command === 'run' && !isLive);
   const errorsSeen = new Set<string>();
+  const buildTimes = new Map<string, number>();
   let last: 'nothing' | 'line' | 'paragraph' = 'nothing';
 
   function print(kind: 'line' | 'paragraph', text: string): void {
@@ -45,10 +46,11 @@ export function createLog(context: ReporterContext, isLive = false): (event: Run
         }
         return;
       case 'build-finished':
+        for (const id of event.build.cases) buildTimes.set(id, event.build.duration_ms);
         if (verbosity > 0) print('line', buildLine(event.build, paint));
         return;
       case 'case-finished':
-        if (isListed(event.result)) print('line', caseLine(event.result, paint));
+        if (isListed(event.result)) print('line', caseLine(event.result, buildTimes.get(event.result.id), paint));
         return;
       case 'interrupted':
         if (command === 'run')

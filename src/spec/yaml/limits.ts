@@ -21,10 +21,15 @@ export function refuseFloods(source: SourceText): void {
   // An item takes two characters at the least.
   if (source.text.length < 2 * MOST_VALUES) return;
   let items = 0;
+  let depth = 0;
   let previous = '';
   for (const lexeme of new Lexer().lex(source.text)) {
-    const isItem = (lexeme === ',' || lexeme === '-') && previous !== CST.SCALAR;
-    if (isItem && ++items > MOST_VALUES) throw tooManyValues(source.place(0));
+    const sign = previous === CST.SCALAR ? '' : lexeme;
+    if (sign === '[' || sign === '{') depth++;
+    else if (sign === ']' || sign === '}') depth--;
+    // The parser refuses that as soon as it gets there, and says where.
+    if (depth > MOST_NESTING) return;
+    if ((sign === ',' || sign === '-') && ++items > MOST_VALUES) throw tooManyValues(source.place(0));
     previous = lexeme;
   }
 }
