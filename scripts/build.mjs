@@ -17,15 +17,33 @@ const COMMON = {
   // The same parser as ES modules, less a debugging switch that reads the environment for every token.
   alias: { yaml: './node_modules/yaml/browser/index.js' },
   logLevel: 'warning',
+  metafile: true,
 };
 // CommonJS, because Node starts it sooner than an ES module.
 const SCRIPT = { ...COMMON, format: 'cjs', define: { 'import.meta.url': 'importMetaUrl' }, plugins: [sharedBuiltins] };
 
-/** The program and its worker, in the form that src/system/code-cache.ts loads. Returns the files that they hold. */
-async function buildBundles() {
-  const { outputFiles, metafile } = await build({
+// The program needs these only for `merge`, `--watch`, a terminal or linting a query, so they get files of their own.
+const SELDOM_USED = ['ajv', 'chokidar', 'css-select', 'json-p3', 'listr2', 'parse5'];
+
+const seldomUsedApart = {
+  name: 'seldom-used-apart',
+  setup(build) {
+    const filter = new RegExp(`^(${SELDOM_USED.join('|')})$`);
+    build.onResolve({ filter }, ({ path }) => ({ path: `./${path}.cjs`, external: true }));
+  },
+};
+
+function buildSeldomUsed() {
+  const entryPoints = Object.fromEntries(SELDOM_USED.map((name) => [name, name]));
+  return build({ ...COMMON, format: 'cjs', entryPoints, outExtension: { '.js': '.cjs' } });
+}
+
+/** In the form that src/system/code-cache.ts loads. */
+async function buildBundle(name, entryPoint, ...plugins) {
+  const result = await build({
     ...SCRIPT,
-    entryPoints: { 'main.bundle': 'src/commands/process.ts', 'worker.bundle': 'src/run/worker/serve.ts' },
+    plugins: [...SCRIPT.plugins, ...plugins],
+    entryPoints: { [`${name}.bundle`]: entryPoint },
     // A cached script cannot call `import()`. What is imported that way is bundled, and still evaluated on first use.
     supported: { 'dynamic-import': false },
     // Names are kept, for the stack trace of a bug.
@@ -35,13 +53,11 @@ async function buildBundles() {
     legalComments: 'none',
     banner: { js: '(function (module, require, importMetaUrl) {' },
     footer: { js: '})' },
-    metafile: true,
     write: false,
   });
-  for (const { path: file, text } of outputFiles) {
-    fs.writeFileSync(file, `${text}// ${createHash('sha256').update(text).digest('hex')}`);
-  }
-  return Object.keys(metafile.inputs);
+  const [{ path: file, text }] = result.outputFiles;
+  fs.writeFileSync(file, `${text}// ${createHash('sha256').update(text).digest('hex')}`);
+  return result;
 }
 
 function buildLoaders() {
@@ -68,7 +84,14 @@ function buildModules() {
 compileValidators();
 fs.rmSync('dist', { recursive: true, force: true });
 fs.mkdirSync('dist');
-const [bundled] = await Promise.all([buildBundles(), buildLoaders(), buildModules()]);
+const results = await Promise.all([
+  buildBundle('main', 'src/commands/process.ts', seldomUsedApart),
+  buildBundle('worker', 'src/run/worker/serve.ts'),
+  buildSeldomUsed(),
+  buildLoaders(),
+  buildModules(),
+]);
+const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licenceNotices(bundled));
 fs.cpSync('src/tools/sphinx/host', 'dist/sphinx-host', {
   recursive: true,

@@ -32,6 +32,7 @@ export interface Commons {
 /** Hands out a run's folders, and says when they are no longer needed. It does no I/O. */
 export class Sandboxes {
   private readonly commons = new Map<string, Commons>();
+  private readonly taken = new Set<string>();
   private serial = 0;
   /** Whether any sandbox is to stay after the run. */
   keepsAny = false;
@@ -60,8 +61,7 @@ export class Sandboxes {
     const isReplica = testCase.sandbox.sharing === 'replicas';
     const existing = isReplica ? usable.pop() : usable[0];
     if (existing !== undefined) return this.lease(existing, false);
-    const isOnlyOne = round === 1 && folders.length === 0 && !isNumbered(testCase);
-    const folder = isOnlyOne ? path.join(this.base, sandboxFolder(testCase)) : this.numbered(testCase);
+    const folder = isNumbered(testCase) ? this.numbered(testCase) : this.plainIfFree(testCase);
     folders.push(folder);
     if (!isReplica) usable.push(folder);
     return this.lease(folder, true);
@@ -79,6 +79,14 @@ export class Sandboxes {
     if (--commons.unfinished > 0) return [];
     this.commons.delete(`${round} ${testCase.sandbox.key}`);
     return [...(commons.build ? [commons.build.store] : []), ...(commons.keep ? [] : commons.folders)];
+  }
+
+  /** A replica, a later round, or a name that differs only in case or in a digest's later digits, gets an ID too. */
+  private plainIfFree(testCase: PlacedCase): string {
+    const folder = sandboxFolder(testCase);
+    if (this.taken.has(folder.toLowerCase())) return this.numbered(testCase);
+    this.taken.add(folder.toLowerCase());
+    return path.join(this.base, folder);
   }
 
   private numbered(testCase: PlacedCase): string {
