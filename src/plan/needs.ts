@@ -1,5 +1,6 @@
 import { groupBy, remember } from '../common/collections.js';
 import { nearest } from '../common/suggest.js';
+import { isResolved } from '../spec/references.js';
 import { itemsOf, textOf, valueOf, type Tree } from '../spec/tree.js';
 import type { Expansion } from './expand.js';
 import type { Case } from './model.js';
@@ -38,7 +39,7 @@ export class NeedsIndex {
 
   of({ file, markers }: Case): Needs {
     const names = itemsOf(known(markers, 'needs'));
-    if (names.length === 0) return valueOf(markers, 'needs') ? { ids: [], partial: true } : NONE;
+    if (names.length === 0) return isResolved(valueOf(markers, 'needs')) ? NONE : { ids: [], partial: true };
     const key = JSON.stringify([file, ...names.map((name) => [textOf(name), name.at.line])]);
     return remember(this.resolved, key, () => {
       const found = names.map((name) => this.find(name, file));

@@ -168,7 +168,7 @@ test('sandboxes are laid out by namespace, inputs and test root, and only those 
 });
 
 test('disk use follows the number of workers', () => {
-  const count = 'ls -d "$RUN_SPECS_SRCDIR"/../../../*/* | wc -l >> "$TRACE"';
+  const count = 'ls "$RUN_SPECS_SRCDIR"/../../../*/*/src/index.rst | wc -l >> "$TRACE"';
   const suite = new Suite({
     ...ROOTS,
     'specs/a.yaml': yaml`
