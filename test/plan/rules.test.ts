@@ -49,6 +49,7 @@ const REFUSED: [string, ...string[]][] = [
   ['shared-mismatch', '{name: x, shared_result: s, matrix: {v: [1, 2, 3]}, confoverrides: {v: "${{ matrix.v }}"}}'],
   ['srcdir-unordered', '{name: v, srcdir: d}', '{name: w, srcdir: d, needs: v}', '{name: x, srcdir: d, needs: v}'],
   ['srcdir-unordered', '{name: w, srcdir: d}', '{name: x, srcdir: d, needs: []}'],
+  ['shared-mismatch', '{name: w, shared_result: s}', '{name: x, shared_result: s, tags: t, needs: []}'],
   ['srcdir-mismatch', '{name: w, srcdir: d}', '{name: x, srcdir: d, needs: w, testroot: other}'],
   ['srcdir-mismatch', '{name: w, srcdir: d}', '{name: x, srcdir: d, needs: w, testroot: false}'],
   ['scope-mismatch', '{name: x, isolation: minimal, uses: each}'],
