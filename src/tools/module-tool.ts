@@ -39,42 +39,40 @@ export function moduleTool(definition: Mapping, root: string): Tool {
 }
 
 class ModuleBuild {
-  readonly #name: string;
-  readonly #processes: Processes;
-  readonly #output = { stdout: new Capture(), stderr: new Capture() };
-  #childList: string | undefined;
-  #unusable: string | undefined;
-  #error: StepResult['error'];
+  private readonly output = { stdout: new Capture(), stderr: new Capture() };
+  private childList?: string;
+  private unusable?: string;
+  private error: StepResult['error'];
 
-  constructor(name: string, processes: Processes) {
-    this.#name = name;
-    this.#processes = processes;
-  }
+  constructor(
+    private readonly name: string,
+    private readonly processes: Processes,
+  ) {}
 
   async follow(thread: Worker, port: MessagePort, signal: AbortSignal): Promise<StepResult> {
-    port.on('message', (message: ModuleMessage) => this.#take(message));
-    thread.on('error', (error) => (this.#error ??= { summary: `Error: ${messageOf(error)}`, trace: '' }));
-    const code = await this.#awaitExit(thread, signal);
-    for (let left; (left = receiveMessageOnPort(port));) this.#take(left.message as ModuleMessage);
+    port.on('message', (message: ModuleMessage) => this.take(message));
+    thread.on('error', (error) => (this.error ??= { summary: `Error: ${messageOf(error)}`, trace: '' }));
+    const code = await this.awaitExit(thread, signal);
+    for (let left; (left = receiveMessageOnPort(port));) this.take(left.message as ModuleMessage);
     port.close();
-    if (this.#unusable) throw new StartError(`The module ${this.#name} ${this.#unusable}.`);
+    if (this.unusable) throw new StartError(`The module ${this.name} ${this.unusable}.`);
     return {
       ending: code === undefined ? STOPPED.ending : { kind: 'exit', code },
-      stdout: this.#output.stdout.result(),
-      stderr: this.#output.stderr.result(),
-      error: this.#error,
+      stdout: this.output.stdout.result(),
+      stderr: this.output.stderr.result(),
+      error: this.error,
     };
   }
 
   /** `undefined` if the thread was stopped. */
-  async #awaitExit(thread: Worker, signal: AbortSignal): Promise<number | undefined> {
+  private async awaitExit(thread: Worker, signal: AbortSignal): Promise<number | undefined> {
     let patience: NodeJS.Timeout | undefined;
     let forget = (): void => undefined;
     const code = await new Promise<number | void>((resolve) => {
       thread.once('exit', resolve);
       forget = whenAborted(signal, () => {
         void thread.terminate();
-        for (const group of this.#children()) void endGroup(group);
+        for (const group of this.children()) void endGroup(group);
         patience = setTimeout(resolve, STOP_PATIENCE_MS);
       });
     });
@@ -84,19 +82,19 @@ class ModuleBuild {
     return signal.aborted ? undefined : (code ?? undefined);
   }
 
-  #children(): number[] {
+  private children(): number[] {
     try {
-      return this.#childList ? (fs.readFileSync(this.#childList, 'utf8').match(/\d+/g) ?? []).map(Number) : [];
+      return this.childList ? (fs.readFileSync(this.childList, 'utf8').match(/\d+/g) ?? []).map(Number) : [];
     } catch {
       return [];
     }
   }
 
-  #take(message: ModuleMessage): void {
-    if (message.kind === 'output') this.#output[message.stream].add(message.chunk);
-    else if (message.kind === 'child') this.#processes.adopt(message.group);
-    else if (message.kind === 'thread') this.#childList = message.childList;
-    else if (message.kind === 'unusable') this.#unusable = message.reason;
-    else this.#error ??= { summary: message.summary, trace: message.trace };
+  private take(message: ModuleMessage): void {
+    if (message.kind === 'output') this.output[message.stream].add(message.chunk);
+    else if (message.kind === 'child') this.processes.adopt(message.group);
+    else if (message.kind === 'thread') this.childList = message.childList;
+    else if (message.kind === 'unusable') this.unusable = message.reason;
+    else this.error ??= { summary: message.summary, trace: message.trace };
   }
 }

@@ -5,22 +5,20 @@ import type { Tool, ToolSettings } from './tool.js';
 
 /** The tools of one worker, which runs one build at a time. Each kind is loaded when it is first needed. */
 export class Toolbox {
-  readonly #settings: ToolSettings;
-  readonly #watcher: GroupWatcher | undefined;
-  #sphinx: Promise<SphinxTool> | undefined;
+  private sphinx?: Promise<SphinxTool>;
 
-  constructor(settings: ToolSettings, watcher?: GroupWatcher) {
-    this.#settings = settings;
-    this.#watcher = watcher;
-  }
+  constructor(
+    private readonly settings: ToolSettings,
+    private readonly watcher?: GroupWatcher,
+  ) {}
 
   /** `undefined` is Sphinx. A definition has every reference resolved but `key` and `value`. */
   async tool(definition: Mapping | undefined): Promise<Tool> {
-    if (!definition) return this.#sphinxTool();
+    if (!definition) return this.sphinxTool();
     const { userTool } = await import('./user-tool.js');
     if (valueOf(definition, 'module')) {
       const { moduleTool } = await import('./module-tool.js');
-      return userTool(definition, moduleTool(definition, this.#settings.root));
+      return userTool(definition, moduleTool(definition, this.settings.root));
     }
     const { commandTool } = await import('./command-tool.js');
     return userTool(definition, commandTool(definition));
@@ -28,18 +26,18 @@ export class Toolbox {
 
   /** Starts the Python host ahead of its first build, which is also where a failure to start is reported. */
   warmSphinx(): void {
-    this.#sphinxTool()
+    this.sphinxTool()
       .then((sphinx) => sphinx.host())
       .catch(() => undefined);
   }
 
   async close(): Promise<void> {
-    await (await this.#sphinx)?.close();
+    await (await this.sphinx)?.close();
   }
 
-  #sphinxTool(): Promise<SphinxTool> {
-    return (this.#sphinx ??= import('./sphinx/sphinx-tool.js').then(
-      ({ SphinxTool }) => new SphinxTool(this.#settings, this.#watcher),
+  private sphinxTool(): Promise<SphinxTool> {
+    return (this.sphinx ??= import('./sphinx/sphinx-tool.js').then(
+      ({ SphinxTool }) => new SphinxTool(this.settings, this.watcher),
     ));
   }
 }

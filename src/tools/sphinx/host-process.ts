@@ -27,96 +27,95 @@ export class HostProcess {
   readonly scratch: string;
   /** Rejects with `StartError`. */
   readonly ready: Promise<void>;
-  readonly #child: ChildProcess;
-  readonly #channel: Duplex;
-  readonly #lines: AsyncIterator<string, undefined>;
+  private readonly child: ChildProcess;
+  private readonly channel: Duplex;
+  private readonly lines: AsyncIterator<string, undefined>;
   /** Says how the process ended. */
-  readonly #exited: Promise<string>;
-  readonly #watcher: GroupWatcher | undefined;
-  #loaded: (readonly [file: string, version: string])[] = [];
-  #output = '';
-  #gone = false;
+  private readonly exited: Promise<string>;
+  private loaded: (readonly [file: string, version: string])[] = [];
+  private printed = '';
+  private gone = false;
 
   constructor(settings: ToolSettings, watcher?: GroupWatcher) {
     const { path: folders, preload, fork = null } = settings.sphinx;
     this.env = withHashSeed(settings.env);
     this.scratch = makeScratch(settings.env);
-    this.#watcher = watcher;
     const input = { path: folders.map(native), preload, fork, scratch: native(this.scratch), limit: CAPTURE_LIMIT };
-    this.#child = spawn(settings.python, hostArguments('server', input), {
+    this.child = spawn(settings.python, hostArguments('server', input), {
       cwd: settings.root,
       env: this.env,
       detached: true,
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     });
-    this.#exited = this.#watch();
+    this.exited = this.watch(watcher);
     // A broken channel shows as its end.
-    this.#channel = (this.#child.stdio[3] as Duplex).on('error', () => undefined);
-    this.#lines = readline.createInterface({ input: this.#channel })[Symbol.asyncIterator]();
-    this.ready = this.#greet(settings.python);
+    this.channel = (this.child.stdio[3] as Duplex).on('error', () => undefined);
+    this.lines = readline.createInterface({ input: this.channel })[Symbol.asyncIterator]();
+    this.ready = this.greet(settings.python);
     this.ready.catch(() => undefined);
   }
 
   /** The end of what the host, and interpreters that it started, printed outside any build. */
   get output(): string {
-    return this.#output.trim();
+    return this.printed.trim();
   }
 
   /** It is running, and none of the user's code that it loaded has changed. */
   isCurrent(): boolean {
-    if (this.#gone || !fs.existsSync(this.scratch)) return false;
-    return this.#loaded.every(([file, version]) => versionOf(file) === version);
+    if (this.gone || !fs.existsSync(this.scratch)) return false;
+    return this.loaded.every(([file, version]) => versionOf(file) === version);
   }
 
   send(job: string): void {
-    this.#output = '';
-    this.#channel.write(`${job}\n`);
+    this.printed = '';
+    this.channel.write(`${job}\n`);
   }
 
   /** `undefined` once the host is gone. */
   async receive(): Promise<Message | undefined> {
-    const line = await this.#lines.next().catch(() => undefined);
+    const line = await this.lines.next().catch(() => undefined);
     if (line?.value !== undefined) return JSON.parse(line.value) as Message;
     this.kill();
     return undefined;
   }
 
   kill(): void {
-    if (!this.#gone && this.#child.pid) killGroup(this.#child.pid);
-    this.#gone = true;
+    if (!this.gone && this.child.pid) killGroup(this.child.pid);
+    this.gone = true;
   }
 
   async close(): Promise<void> {
     this.kill();
-    await this.#exited;
-    for (const stream of this.#child.stdio) stream?.destroy();
+    await this.exited;
+    for (const stream of this.child.stdio) stream?.destroy();
     fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  #watch(): Promise<string> {
-    const { pid, stdout, stderr } = this.#child;
-    if (pid) this.#watcher?.started(pid);
+  private watch(watcher?: GroupWatcher): Promise<string> {
+    const { pid, stdout, stderr } = this.child;
+    if (pid) watcher?.started(pid);
     for (const stream of [stdout, stderr]) {
       stream
         ?.setEncoding('utf8')
-        .on('data', (text: string) => (this.#output = (this.#output + text).slice(-OUTPUT_KEPT)));
+        .on('data', (text: string) => (this.printed = (this.printed + text).slice(-OUTPUT_KEPT)));
     }
     return new Promise((resolve) => {
-      this.#child.once('error', (error) => {
+      this.child.once('error', (error) => {
         resolve(errorCode(error) === 'ENOENT' ? 'was not found' : `cannot be run (${errorCode(error)})`);
       });
-      this.#child.once('exit', (code, signal) => {
+      this.child.once('exit', (code, signal) => {
         this.kill();
-        if (pid) this.#watcher?.ended(pid);
+        if (pid) watcher?.ended(pid);
         resolve(`ended with ${signal ?? `exit code ${code}`} while loading Sphinx and sphinx.preload`);
       });
     });
   }
 
-  async #greet(python: string): Promise<void> {
-    const message = this.#child.pid ? await this.receive() : this.kill();
-    if (message?.kind !== 'ready') throw pythonError(python, await this.#exited, this.output);
-    this.#loaded = message.files.map((file) => [file, versionOf(file)]);
+  private async greet(python: string): Promise<void> {
+    if (!this.child.pid) this.gone = true;
+    const message = this.child.pid ? await this.receive() : undefined;
+    if (message?.kind !== 'ready') throw pythonError(python, await this.exited, this.output);
+    this.loaded = message.files.map((file) => [file, versionOf(file)]);
   }
 }
 

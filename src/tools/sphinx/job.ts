@@ -23,71 +23,71 @@ const UNREAD: Doctree = {
 
 /** The folder through which one build gets its request and gives its answer. Its other side is `host/job.py`. */
 export class Job {
-  readonly #folder: string;
+  private readonly folder: string;
 
   constructor(scratch: string, request: BuildRequest, hostEnv: Environment) {
     const text = JSON.stringify(encode(request, hostEnv));
     try {
-      this.#folder = fs.mkdtempSync(path.join(scratch, 'job-'));
-      fs.writeFileSync(path.join(this.#folder, 'request'), text);
+      this.folder = fs.mkdtempSync(path.join(scratch, 'job-'));
+      fs.writeFileSync(path.join(this.folder, 'request'), text);
     } catch (error) {
       throw new StartError(`Cannot hand the build to Sphinx: ${messageOf(error)}. Make room in TMPDIR.`);
     }
   }
 
   get name(): string {
-    return path.basename(this.#folder);
+    return path.basename(this.folder);
   }
 
   /** Why a new interpreter never reached the build. It is empty if the interpreter did not say. */
   problem(): string | undefined {
-    return this.#answer<string | null>('problem') ?? undefined;
+    return this.answer<string | null>('problem') ?? undefined;
   }
 
   result(ending: Ending): StepResult {
-    const outcome = this.#answer<Outcome>('outcome');
+    const outcome = this.answer<Outcome>('outcome');
     if (!outcome && ending.kind === 'exit' && ending.code === 0) {
       throw new StepError('Python exited with code 0 before the build was done. Look for a call of os._exit.');
     }
     return {
       // Once the build has its outcome, a death or a hang while reading doctrees concerns those alone.
       ending: outcome ? { kind: 'exit', code: outcome.code } : ending,
-      stdout: this.#log('stdout'),
-      stderr: this.#log('stderr'),
-      status: this.#log('status'),
-      warnings: this.#log('warnings'),
+      stdout: this.log('stdout'),
+      stderr: this.log('stderr'),
+      status: this.log('status'),
+      warnings: this.log('warnings'),
       error: outcome?.error ?? undefined,
-      ...this.#inspection(outcome),
+      ...this.inspection(outcome),
     };
   }
 
   remove(): void {
-    fs.rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+    fs.rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  #inspection(outcome: Outcome | undefined): Partial<StepResult> {
-    const documents = this.#answer<Documents>('documents');
+  private inspection(outcome: Outcome | undefined): Partial<StepResult> {
+    const documents = this.answer<Documents>('documents');
     if (!outcome || !documents) return {};
     const read = (form: 'plain' | 'resolved'): Map<string, Doctree> =>
-      new Map(documents[form].map((name, index) => [name, this.#answer<Doctree>(`${form}-${index}`) ?? UNREAD]));
+      new Map(documents[form].map((name, index) => [name, this.answer<Doctree>(`${form}-${index}`) ?? UNREAD]));
     const found = { docnames: documents.all, doctrees: read('plain'), resolvedDoctrees: read('resolved') };
     return { ...found, inspectionMs: Math.max(0, Date.now() - outcome.at) };
   }
 
-  #log(stream: string): Captured {
+  private log(stream: string): Captured {
     const capture = new Capture();
-    capture.add(this.#read(stream) ?? new Uint8Array());
+    capture.add(this.read(stream) ?? new Uint8Array());
     return capture.result();
   }
 
-  #answer<T>(part: string): T | undefined {
-    const bytes = this.#read(part);
+  private answer<T>(part: string): T | undefined {
+    const bytes = this.read(part);
     return bytes && (JSON.parse(bytes.toString()) as T);
   }
 
-  #read(part: string): Buffer | undefined {
+  private read(part: string): Buffer | undefined {
     try {
-      return fs.readFileSync(path.join(this.#folder, part));
+      return fs.readFileSync(path.join(this.folder, part));
     } catch (error) {
       if (errorCode(error) === 'ENOENT') return undefined;
       throw error;

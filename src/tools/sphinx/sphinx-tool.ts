@@ -13,21 +13,19 @@ import { Job } from './job.js';
 const HOST_PATIENCE_MS = 5000;
 
 export class SphinxTool implements Tool {
-  readonly #settings: ToolSettings;
-  readonly #watcher: GroupWatcher | undefined;
-  readonly #retired = new Set<Promise<void>>();
-  #host: HostProcess | undefined;
+  private readonly retired = new Set<Promise<void>>();
+  private current?: HostProcess;
 
-  constructor(settings: ToolSettings, watcher?: GroupWatcher) {
-    this.#settings = settings;
-    this.#watcher = watcher;
-  }
+  constructor(
+    private readonly settings: ToolSettings,
+    private readonly watcher?: GroupWatcher,
+  ) {}
 
   /** The host, started again if it has died or is out of date. */
   host(): HostProcess {
-    if (this.#host?.isCurrent()) return this.#host;
-    this.#retire();
-    return (this.#host = new HostProcess(this.#settings, this.#watcher));
+    if (this.current?.isCurrent()) return this.current;
+    this.retire();
+    return (this.current = new HostProcess(this.settings, this.watcher));
   }
 
   async prepare(_request: BuildRequest, signal: AbortSignal): Promise<void> {
@@ -38,30 +36,30 @@ export class SphinxTool implements Tool {
     writeConfiguration(request);
     // A host may have died while idle. That is no fault of this build, which gets a second one.
     const result =
-      (await this.#attempt(request, processes, signal)) ?? (await this.#attempt(request, processes, signal));
+      (await this.attempt(request, processes, signal)) ?? (await this.attempt(request, processes, signal));
     if (result) return result;
-    throw new StartError(`The Python host ended before it could start the build.\n${this.#host?.output}`.trim());
+    throw new StartError(`The Python host ended before it could start the build.\n${this.current?.output}`.trim());
   }
 
   async close(): Promise<void> {
-    this.#retire();
-    await Promise.all(this.#retired);
+    this.retire();
+    await Promise.all(this.retired);
   }
 
-  #retire(): void {
-    const closing = this.#host?.close();
-    if (closing) this.#retired.add(closing);
-    void closing?.then(() => this.#retired.delete(closing));
-    this.#host = undefined;
+  private retire(): void {
+    const closing = this.current?.close();
+    if (closing) this.retired.add(closing);
+    void closing?.then(() => this.retired.delete(closing));
+    this.current = undefined;
   }
 
-  async #attempt(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult | undefined> {
+  private async attempt(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult | undefined> {
     const host = this.host();
     await unlessAborted(host.ready, signal);
     if (signal.aborted) return STOPPED;
     const job = new Job(host.scratch, request, host.env);
     try {
-      const ending = await this.#run(host, job, processes, signal);
+      const ending = await this.run(host, job, processes, signal);
       if (ending && ending.kind !== 'stopped') assertStarted(job, host);
       return ending && job.result(ending);
     } finally {
@@ -70,7 +68,7 @@ export class SphinxTool implements Tool {
   }
 
   /** `undefined` if the host was gone before the build began. */
-  async #run(host: HostProcess, job: Job, processes: Processes, signal: AbortSignal): Promise<Ending | undefined> {
+  private async run(host: HostProcess, job: Job, processes: Processes, signal: AbortSignal): Promise<Ending | undefined> {
     let patience: NodeJS.Timeout | undefined;
     const forget = whenAborted(signal, () => (patience = setTimeout(() => host.kill(), HOST_PATIENCE_MS)));
     try {
