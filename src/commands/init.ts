@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { errorCode, messageOf, StartError, UsageError } from '../common/errors.js';
+import { isTaken } from '../common/files.js';
 import { shellWord } from '../common/text.js';
 import { packageFile } from '../package-files.js';
 import { findSpecFiles } from '../spec/glob.js';
@@ -8,7 +9,7 @@ import { loadConfig } from '../spec/load.js';
 import type { Config } from '../spec/project.js';
 import { fromRoot } from '../spec/root.js';
 import { choosePython, probePython } from '../tools/sphinx/python.js';
-import { EXIT, type Io } from './io.js';
+import type { Io } from './io.js';
 import type { Options } from './options.js';
 
 type InitOptions = Pick<Options, 'config' | 'python'>;
@@ -121,15 +122,5 @@ class Scaffold {
 
   private keep(name: string): void {
     this.say(`kept     ${name} (it already exists)`);
-  }
-}
-
-/** A broken link takes up its name too. */
-function isTaken(file: string): boolean {
-  try {
-    fs.lstatSync(file);
-    return true;
-  } catch {
-    return false;
   }
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { orUndefined } from '../common/errors.js';
 import type { CaseResult } from '../run/events.js';
 import { writeFileAtomically } from '../system/atomic-write.js';
 
@@ -25,10 +26,8 @@ export function updateLastFailed(root: string, cases: readonly CaseResult[], exi
     else if (outcome !== 'not_run') ids.delete(id);
   }
   if (ids.size === before.size && [...ids].every((id) => before.has(id))) return;
-  try {
+  orUndefined(() => {
     writeFileAtomically(path.join(path.dirname(fileIn(root)), '.gitignore'), '*\n');
     writeFileAtomically(fileIn(root), `${JSON.stringify({ version: 1, ids: [...ids].sort() }, null, 2)}\n`);
-  } catch {
-    // See above.
-  }
+  });
 }

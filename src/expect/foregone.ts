@@ -1,7 +1,8 @@
 // Checks that could never fail, or never pass, in ways that the JSON Schema cannot see.
+import { orUndefined } from '../common/errors.js';
 import { problem, type Diagnostic } from '../spec/diagnostic.js';
-import { itemsOf, textOf, valueOf, type Entry, type Mapping, type Tree } from '../spec/tree.js';
-import { isPresenceCheck, rangeOf, type Range } from './matchers/presence.js';
+import { itemsOf, textOf, valueOf, type Mapping, type Tree } from '../spec/tree.js';
+import { isPresenceCheck, rangeOf } from './matchers/presence.js';
 
 // A regex made of nothing but optional characters, such as `.*` or `\d?`, matches every text.
 const ALL_OPTIONAL = /^(?:(?:\\[dDsSwW]|\[[^\]\\]+\]|[^\\$()*+?[^{|])[*?])+$/;
@@ -18,7 +19,8 @@ export function foregoneStreamChecks(matcher: Tree): Diagnostic[] {
 export function foregonePresenceChecks({ entries }: Mapping): Diagnostic[] {
   const other = entries.find((entry) => !isPresenceCheck(entry) && entry.key.text !== 'scrub')?.key.text;
   return entries.filter(isPresenceCheck).flatMap((entry) => {
-    const range = knownRange(entry);
+    // One that holds a reference is judged when the check runs.
+    const range = orUndefined(() => rangeOf(entry));
     const warn = (message: string, help: string): Diagnostic => ({
       ...problem('schema', entry.key.at, message, help),
       severity: 'warning',
@@ -28,13 +30,4 @@ export function foregonePresenceChecks({ entries }: Mapping): Diagnostic[] {
     const message = `this asks for nothing to be there, so \`${other}\` could never pass`;
     return warn(message, `remove \`${entry.key.text}\` or \`${other}\``);
   });
-}
-
-function knownRange(entry: Entry): Range | undefined {
-  try {
-    return rangeOf(entry);
-  } catch {
-    // It holds a reference, and is judged when the check runs.
-    return undefined;
-  }
 }

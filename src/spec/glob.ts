@@ -2,7 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { globbySync, type Options } from 'globby';
 import { errorCode } from '../common/errors.js';
+import { isFolder } from '../common/files.js';
 import { compareText } from '../common/text.js';
+import { isWithin } from '../system/real-path.js';
 import { fromRoot } from './root.js';
 
 type OnUnreadable = (folder: string, error: unknown) => void;
@@ -28,14 +30,6 @@ function anyCaseExtension(pattern: string): string {
   return pattern.replace(EXTENSION, (extension) => extension.replace(/./g, eitherCase));
 }
 
-function isFolder(file: string): boolean {
-  try {
-    return fs.statSync(file).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
 function walk(root: string, patterns: readonly string[], options: Options, onUnreadable: OnUnreadable): string[] {
   const readdirSync = folderReader(root, onUnreadable) as typeof fs.readdirSync;
   const settings = { ...options, cwd: root, onlyFiles: false, suppressErrors: true, fs: { ...fs, readdirSync } };
@@ -58,9 +52,9 @@ function folderReader(root: string, onUnreadable: OnUnreadable): (folder: string
 /** Whether `folder` is a link to a folder that the walk came through on its way there. */
 function leadsBack(root: string, folder: string): boolean {
   if (folder === root || !fs.lstatSync(folder).isSymbolicLink()) return false;
-  const target = path.join(fs.realpathSync(folder), path.sep);
+  const target = fs.realpathSync(folder);
   for (let above = path.dirname(folder); ; above = path.dirname(above)) {
-    if (path.join(fs.realpathSync(above), path.sep).startsWith(target)) return true;
+    if (isWithin(target, fs.realpathSync(above))) return true;
     if (above === root || above === path.dirname(above)) return false;
   }
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../common/errors.js';
+import { isTaken } from '../common/files.js';
 
 export const CONFIG_NAME = 'run-specs.yaml';
 const PROJECT_MARKERS = ['package.json', 'pyproject.toml', '.git'];
@@ -29,19 +30,11 @@ function namedConfig(configFile: string, written: string): ProjectLocation {
   return { root: path.dirname(configFile), configFile };
 }
 
+/** A broken link counts, so that a config which cannot be read is reported and not passed over. */
 function nearestHolding(start: string, names: readonly string[]): string | undefined {
   for (let folder = start; ; folder = path.dirname(folder)) {
-    if (names.some((name) => isThere(path.join(folder, name)))) return folder;
+    if (names.some((name) => isTaken(path.join(folder, name)))) return folder;
     if (folder === path.dirname(folder)) return undefined;
-  }
-}
-
-/** A broken link counts, so that a config which cannot be read is reported and not passed over. */
-function isThere(file: string): boolean {
-  try {
-    return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
-  } catch {
-    return false;
   }
 }
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from 'node:worker_threads';
-import { messageOf, StartError } from '../common/errors.js';
+import { messageOf, orUndefined, StartError } from '../common/errors.js';
 import { packageFile } from '../package-files.js';
 import { textOf, toJson, valueOf, type Mapping } from '../spec/tree.js';
 import { Capture } from '../system/capture.js';
@@ -83,11 +83,9 @@ class ModuleBuild {
   }
 
   private children(): number[] {
-    try {
-      return this.childList ? (fs.readFileSync(this.childList, 'utf8').match(/\d+/g) ?? []).map(Number) : [];
-    } catch {
-      return [];
-    }
+    const { childList } = this;
+    const listed = childList && orUndefined(() => fs.readFileSync(childList, 'utf8'));
+    return (listed?.match(/\d+/g) ?? []).map(Number);
   }
 
   private take(message: ModuleMessage): void {

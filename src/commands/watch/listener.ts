@@ -3,7 +3,8 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { watch, type FSWatcher } from 'chokidar';
 import { errorCode } from '../../common/errors.js';
-import { isWithin, leadsBack, lineage, type Ignore } from './walk.js';
+import { isWithin } from '../../system/real-path.js';
+import { leadsBack, lineage, type Ignore } from './walk.js';
 
 // One save is often several writes, and chokidar reports only the first of those within 50 ms.
 const QUIET_MS = 100;
@@ -35,7 +36,7 @@ export class Listener {
     };
     // Starting from above, a base is noticed when it appears or is replaced.
     const starts = new Set(
-      [...bases].map((base) => (isWithin(base, this.root) ? this.root : nearestFolderAbove(base))),
+      [...bases].map((base) => (isWithin(this.root, base) ? this.root : nearestFolderAbove(base))),
     );
     const previous = this.watcher;
     const watcher = watch([...starts], { ignored, ignoreInitial: true, ignorePermissionErrors: true, atomic: false });

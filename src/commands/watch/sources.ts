@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { orUndefined } from '../../common/errors.js';
 import { isBuild, type PlacedCase } from '../../plan/model.js';
 import { findSpecFiles, globFromRoot } from '../../spec/glob.js';
 import type { LoadedConfig } from '../../spec/load.js';
 import { entriesOf, textOf, valueOf } from '../../spec/tree.js';
-import { filesUnder, isWithin, type Ignore } from './walk.js';
+import { isWithin } from '../../system/real-path.js';
+import { filesUnder, type Ignore } from './walk.js';
 
 /** Files that some part of a run depends on. Every path is absolute. */
 export interface Source {
@@ -54,15 +56,15 @@ export function sourcesOf({ testroot, files, work }: PlacedCase, loaded: LoadedC
 
 /** A folder on `sphinx.path`. Where that is the whole project, only its Python code and packages count. */
 function codeSource(folder: string, { root, config }: LoadedConfig): Source {
-  if (!isWithin(root, folder)) return pathSource(folder);
+  if (!isWithin(folder, root)) return pathSource(folder);
   const testroots = path.resolve(root, config.testroots.dir);
   const isTestroot = (file: string): boolean =>
     path.dirname(file) === testroots && (testroots !== root || path.basename(file).startsWith(config.testroots.prefix));
   function list(ignore: Ignore): string[] {
     const files = filesUnder(folder, (file) => ignore(file) || isTestroot(file));
     const markers = files.filter((file) => PACKAGE_MARKERS.has(path.basename(file)));
-    const packages = markers.map((file) => path.dirname(file)).filter((one) => !isWithin(root, one));
-    return files.filter((file) => /\.(py|so)$/.test(file) || packages.some((one) => isWithin(file, one)));
+    const packages = markers.map((file) => path.dirname(file)).filter((one) => !isWithin(one, root));
+    return files.filter((file) => /\.(py|so)$/.test(file) || packages.some((one) => isWithin(one, file)));
   }
   return { key: `code ${folder}`, bases: [folder], list };
 }
@@ -88,11 +90,7 @@ function moduleSource(entry: string): Source {
 }
 
 function textOfFile(file: string): string {
-  try {
-    return fs.statSync(file).isFile() ? fs.readFileSync(file, 'utf8') : '';
-  } catch {
-    return '';
-  }
+  return orUndefined(() => (fs.statSync(file).isFile() ? fs.readFileSync(file, 'utf8') : '')) ?? '';
 }
 
 /** The part of a pattern before its first wildcard. */

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { remember } from '../../common/collections.js';
+import { orUndefined } from '../../common/errors.js';
 import { hash } from '../../plan/canonical.js';
 import type { Source } from './sources.js';
 import type { Ignore } from './walk.js';
@@ -60,12 +61,8 @@ export class Survey {
 }
 
 function statsOf(file: string): string {
-  try {
-    const { ino, size, mtimeMs, mode } = fs.statSync(file);
-    return `${ino} ${size} ${mtimeMs} ${mode}`;
-  } catch {
-    return 'missing';
-  }
+  const stats = orUndefined(() => fs.statSync(file));
+  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.mode}` : 'missing';
 }
 
 function contentOf(file: string): string | undefined {

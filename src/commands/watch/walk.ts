@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isWithin } from '../../system/real-path.js';
 
 /** Whether a file or folder, met inside a watched folder, is to be passed over. */
 export type Ignore = (file: string) => boolean;
@@ -19,7 +20,7 @@ export function ignoring(outputs: readonly string[]): Ignore {
 /** Whether `file` is a link to a folder above it. */
 export function leadsBack(file: string): boolean {
   try {
-    return fs.lstatSync(file).isSymbolicLink() && isWithin(fs.realpathSync(path.dirname(file)), fs.realpathSync(file));
+    return fs.lstatSync(file).isSymbolicLink() && isWithin(fs.realpathSync(file), fs.realpathSync(path.dirname(file)));
   } catch {
     return false;
   }
@@ -51,10 +52,6 @@ function namesIn(folder: string, visited: Set<string>): string[] | undefined {
   } catch {
     return undefined;
   }
-}
-
-export function isWithin(file: string, folder: string): boolean {
-  return file === folder || file.startsWith(path.join(folder, path.sep));
 }
 
 /** A path and the folders above it, nearest first. */

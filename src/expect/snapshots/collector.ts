@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { remember } from '../../common/collections.js';
+import { fromRoot } from '../../spec/root.js';
 import { textOf, type Tree } from '../../spec/tree.js';
 import { head } from '../excerpt.js';
 import { withoutFinalNewline } from '../normalise.js';
@@ -51,7 +52,7 @@ export class SnapshotCollector {
     );
     if (!mismatch || updateSnapshots) return;
     const remedy: Row = ['help', 'if what was found is right, run with -u to store it'];
-    const shown: Row = [stored ? 'differs from snapshot' : 'missing snapshot', path.relative(root, file)];
+    const shown: Row = [stored ? 'differs from snapshot' : 'missing snapshot', fromRoot(root, file)];
     fail(scope, { ...mismatch, rows: [shown, ...mismatch.rows, remedy] });
   }
 }

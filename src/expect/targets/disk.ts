@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { errorCode } from '../../common/errors.js';
+import { isFolder } from '../../common/files.js';
 
 const LARGEST_MB = 128;
 
@@ -36,15 +37,11 @@ export function listFiles(folder: string, depth = Infinity): string[] {
     if (above.includes(real)) return;
     for (const entry of fs.readdirSync(current, { withFileTypes: true })) {
       const file = path.join(current, entry.name);
-      const isFolder = entry.isSymbolicLink() ? leadsToFolder(file) : entry.isDirectory();
-      if (!isFolder) names.push(prefix + entry.name);
+      const leadsToFolder = entry.isSymbolicLink() ? isFolder(file) : entry.isDirectory();
+      if (!leadsToFolder) names.push(prefix + entry.name);
       else if (above.length + 1 < depth) visit(file, `${prefix}${entry.name}/`, [...above, real]);
     }
   };
   if (statIfThere(folder)?.isDirectory()) visit(folder, '', []);
   return names.sort();
-}
-
-function leadsToFolder(link: string): boolean {
-  return fs.existsSync(link) && fs.statSync(link).isDirectory();
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { fromRoot } from '../../spec/root.js';
 import type { Normalise } from '../normalise.js';
 import type { Member, Row, Selection, Subject } from '../subject.js';
 import { fileSubject } from './decode.js';
@@ -19,7 +20,7 @@ const DEEPEST_SUGGESTION = 3;
 /** The file or folder at a path, or the files that a glob matches. */
 export function selectFiles(written: string, folder: Folder): Selection {
   if (written === '') throw new Error('the path is empty; write `.` for the folder itself');
-  const name = path.relative(folder.base, path.resolve(folder.base, written)).replaceAll(path.sep, '/');
+  const name = fromRoot(folder.base, path.resolve(folder.base, written));
   const members = isGlob(name) ? globbed(name, folder) : named(name, folder);
   return { noun: 'file', members, alternatives: () => filesInstead(name, folder) };
 }

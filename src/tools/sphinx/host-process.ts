@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import readline from 'node:readline';
 import type { Duplex } from 'node:stream';
-import { errorCode, messageOf, StartError } from '../../common/errors.js';
+import { errorCode, messageOf, orUndefined, StartError } from '../../common/errors.js';
 import { CAPTURE_LIMIT } from '../../system/capture.js';
 import { killGroup } from '../../system/groups.js';
 import type { Environment, GroupWatcher } from '../../system/process-types.js';
@@ -131,10 +131,6 @@ function makeScratch(env: Environment): string {
 }
 
 function versionOf(file: string): string {
-  try {
-    const { size, ctimeMs } = fs.statSync(file);
-    return `${size} ${ctimeMs}`;
-  } catch {
-    return 'missing';
-  }
+  const stats = orUndefined(() => fs.statSync(file));
+  return stats ? `${stats.size} ${stats.ctimeMs}` : 'missing';
 }
