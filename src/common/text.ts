@@ -1,3 +1,7 @@
+// Colours and cursor movements, titles and links, and the character set that `tput sgr0` selects.
+// eslint-disable-next-line no-control-regex
+const TERMINAL_CODES = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\(B)/g;
+
 /** Orders by code unit, so that no locale changes the result. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
@@ -10,4 +14,18 @@ export function plural(count: number, noun: string): string {
 /** One word for a POSIX shell, quoted only if it has to be. */
 export function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** The first `most` of `count` items, and how many are left out. */
+export function someOf(items: readonly string[], most: number, separator = ', ', count = items.length): string {
+  return items.slice(0, most).join(separator) + (count > most ? ` and ${count - most} more` : '');
+}
+
+/** Equal for texts that differ only in letter case or in the form of their accents. */
+export function folded(text: string): string {
+  return text.normalize().toLowerCase();
+}
+
+export function withoutTerminalCodes(text: string): string {
+  return text.replace(TERMINAL_CODES, '');
 }

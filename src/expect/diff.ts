@@ -1,6 +1,5 @@
 import { structuredPatch, type StructuredPatchHunk } from 'diff';
-import { clip } from './excerpt.js';
-import { withoutFinalNewline } from './normalise.js';
+import { clip, linesOf } from './excerpt.js';
 
 const CONTEXT = 3;
 const MOST_LINES = 120;
@@ -19,10 +18,6 @@ export function unifiedDiff(expected: string, found: string): string {
   ]);
   const cut = lines.length > MOST_LINES ? ['… the rest of the diff is left out'] : [];
   return [...lines.slice(0, MOST_LINES), ...cut].join('\n');
-}
-
-function linesOf(text: string): string[] {
-  return text === '' ? [] : withoutFinalNewline(text).split('\n');
 }
 
 function commonLength(a: ArrayLike<string>, b: ArrayLike<string>): number {

@@ -33,6 +33,10 @@ export function listOf<T>(items: readonly T[], show: (item: T) => string): strin
   return [...items.slice(0, MOST_LINES).map((item) => show(item)), ...more].join('\n');
 }
 
+export function linesOf(text: string): string[] {
+  return text === '' ? [] : withoutFinalNewline(text).split('\n');
+}
+
 /** The start of a text. */
 export function head(text: string): string {
   const lines = withoutFinalNewline(text).split('\n');

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { folded } from '../common/text.js';
 import { isResolved, wholeReference } from '../spec/references.js';
 import { textOf, type Tree } from '../spec/tree.js';
 import { writeFileAtomically } from '../system/atomic-write.js';
@@ -32,10 +33,11 @@ export function removeObsoleteSnapshots(
   specFiles: readonly string[],
   cases: readonly SnapshotOwner[],
 ): string[] {
-  const claims = new Set(cases.flatMap((owner) => claimsOf(owner, snapshotFolder(root, owner.file))).map(fold));
+  // Some file systems take names that differ in letter case or in the form of accents for one file.
+  const claims = new Set(cases.flatMap((owner) => claimsOf(owner, snapshotFolder(root, owner.file))).map(folded));
   const isClaimed = (file: string): boolean => {
     const prefix = path.join(path.dirname(file), path.basename(file).replace(/\..*/s, '.'));
-    return [file, prefix, path.dirname(file)].some((claim) => claims.has(fold(claim)));
+    return [file, prefix, path.dirname(file)].some((claim) => claims.has(folded(claim)));
   };
   const folders = new Set(specFiles.map((file) => snapshotFolder(root, file)));
   const obsolete = [...folders].flatMap(storedSnapshots).filter((file) => !isClaimed(file));
@@ -56,11 +58,6 @@ function claimsOf({ id, file, complete, expects, used }: SnapshotOwner, folder: 
 /** A fixture's value can be a mapping, with any snapshot name in it. */
 function mayBecomeMatcher(value: Tree): boolean {
   return wholeReference(value)?.reference.startsWith('fixtures') === true;
-}
-
-/** Some file systems take names that differ in letter case or in the form of accents for one file. */
-function fold(file: string): string {
-  return file.normalize().toLowerCase();
 }
 
 function storedSnapshots(folder: string): string[] {

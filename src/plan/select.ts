@@ -1,5 +1,6 @@
 import { UsageError } from '../common/errors.js';
 import { nearest } from '../common/suggest.js';
+import { folded } from '../common/text.js';
 import { parseMarkExpression } from './marks.js';
 import type { PlacedCase } from './model.js';
 import type { Suite } from './suite.js';
@@ -37,10 +38,6 @@ export function selectCases(suite: Suite, { targets = [], keywords = [], marks, 
     for (const id of needs) chosen.add(suite.byId.get(id) as PlacedCase);
   }
   return suite.cases.filter((one) => chosen.has(one));
-}
-
-function folded(text: string): string {
-  return text.normalize().toLowerCase();
 }
 
 function casesAt({ path, name }: Target, suite: Suite): PlacedCase[] {

@@ -1,5 +1,5 @@
-// eslint-disable-next-line no-control-regex -- these are what it is there to remove
-const TERMINAL_CODES = /\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\x1b\(B/g;
+import { withoutTerminalCodes } from '../common/text.js';
+
 // Controls other than tab and newline, lone surrogates, Unicode's line breaks, and what else XML forbids.
 const UNPRINTABLE = /[^\P{Cc}\t\n]|[\p{Cs}\u2028\u2029\ufffe\uffff]/gu;
 
@@ -10,7 +10,7 @@ function escapeCharacter(character: string): string {
 
 /** Text that is safe on a terminal and in XML: colour codes are dropped, and other controls are spelt out. */
 export function printable(text: string): string {
-  return text.replace(TERMINAL_CODES, '').replaceAll('\r\n', '\n').replace(UNPRINTABLE, escapeCharacter);
+  return withoutTerminalCodes(text).replaceAll('\r\n', '\n').replace(UNPRINTABLE, escapeCharacter);
 }
 
 export function oneLine(text: string): string {

@@ -1,5 +1,5 @@
 import { groupBy, type Group } from '../common/collections.js';
-import { plural } from '../common/text.js';
+import { plural, someOf } from '../common/text.js';
 import { OUTCOMES, type CaseResult, type Outcome, type Report, type Summary } from '../run/events.js';
 import { formatPlace } from '../spec/diagnostic.js';
 import type { Style } from './colour.js';
@@ -93,4 +93,9 @@ export function groupFailures(cases: readonly CaseResult[]): Group<CaseResult>[]
   return [
     ...groupBy(cases.filter(isFailure), (result) => (result.outcome === 'error' ? result.message : result)).values(),
   ];
+}
+
+export function titleOf(group: Group<CaseResult>): string {
+  const ids = group.map(({ id }) => id);
+  return someOf(ids, 1);
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { messageOf, UsageError } from '../../common/errors.js';
-import { plural } from '../../common/text.js';
+import { plural, someOf } from '../../common/text.js';
 import type { Plan } from '../../plan/model.js';
 import { printable } from '../../report/text.js';
 import type { RunEvent } from '../../run/events.js';
@@ -98,12 +98,12 @@ class Watch implements Narrower {
     const { interrupt } = this.io;
     const { failing } = this.history;
     if (interrupt.aborted) return false;
-    if (failing.length > 0) this.say(`\n${plural(failing.length, 'case')} still failing: ${some(failing)}`);
+    if (failing.length > 0) this.say(`\n${plural(failing.length, 'case')} still failing: ${someOf(failing, MOST_NAMED)}`);
     this.say(`${failing.length > 0 ? '' : '\n'}Watching for changes. Press Ctrl-C to stop.`);
     while (await this.listener.activity(interrupt)) {
       const changed = this.survey.changes().map((file) => fromRoot(this.loaded.root, file));
       if (changed.length === 0) continue;
-      this.say(`\nChanged: ${some(changed)}`);
+      this.say(`\nChanged: ${someOf(changed, MOST_NAMED)}`);
       return true;
     }
     return false;
@@ -156,9 +156,4 @@ function outputsOf({ reporter = [], basetemp }: Options): string[] {
 function cannotWatch(error: unknown): string {
   const remedy = 'Narrow `sphinx.path`, raise the limit on watched files, or set CHOKIDAR_USEPOLLING=1.';
   return `run-specs: some changes will be missed (${messageOf(error)}). ${remedy}`;
-}
-
-function some(names: readonly string[]): string {
-  const rest = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }

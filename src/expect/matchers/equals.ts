@@ -1,3 +1,4 @@
+import { compareText } from '../../common/text.js';
 import { toJson, type Json } from '../../spec/tree.js';
 import { clip, head, quote } from '../excerpt.js';
 import { normaliseJson, withoutFinalNewline } from '../normalise.js';
@@ -61,7 +62,7 @@ function canonical(json: Json): string {
     // JSON would write these as null.
     if (typeof value === 'number' && !Number.isFinite(value)) return [`not finite: ${value}`];
     if (value === null || typeof value !== 'object' || Array.isArray(value)) return value;
-    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => compareText(a, b)));
   };
   return JSON.stringify(json, sorted, 2);
 }

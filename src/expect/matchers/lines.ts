@@ -1,11 +1,11 @@
-import { foundInstead, quote } from '../excerpt.js';
+import { foundInstead, linesOf, quote } from '../excerpt.js';
 import { withoutFinalNewline } from '../normalise.js';
 import type { Row } from '../subject.js';
 import { scalarsOf, type Check } from './matcher.js';
 
 export function lines({ value, scope, text, fail }: Check): void {
   const patterns = scalarsOf(value).flatMap((item) => withoutFinalNewline(scope.normalise(item.text)).split('\n'));
-  const found = text() === '' ? [] : withoutFinalNewline(text()).split('\n');
+  const found = linesOf(text());
   let next = 0;
   for (const pattern of patterns) {
     const pieces = pattern.split('*');

@@ -1,15 +1,13 @@
 import { isUtf8 } from 'node:buffer';
+import { withoutTerminalCodes } from '../../common/text.js';
 import type { Normalise } from '../normalise.js';
 import type { Subject } from '../subject.js';
 
-// Colours and cursor movements, titles and links, and the character set that `tput sgr0` selects.
-// eslint-disable-next-line no-control-regex
-const TERMINAL_CODES = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\(B)/g;
 const DECLARED_ENCODING = /(?:^<\?xml[^>]*encoding|<meta[^>]*charset)\s*=\s*["']?([\w:-]+)/i;
 
 export function streamSubject(bytes: Uint8Array, normalise: Normalise): Subject {
   const { decoded, lossy } = decode(bytes);
-  const source = decoded.replace(TERMINAL_CODES, '');
+  const source = withoutTerminalCodes(decoded);
   return { text: normalise(source), source, lossy, bytes: isUtf8(bytes) ? undefined : bytes };
 }
 

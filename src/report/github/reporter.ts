@@ -4,7 +4,7 @@ import type { Group } from '../../common/collections.js';
 import type { CaseResult, Report } from '../../run/events.js';
 import { createLog } from '../default/log.js';
 import type { Reporter, ReporterContext } from '../reporter.js';
-import { faultsOf, groupFailures } from '../verdict.js';
+import { faultsOf, groupFailures, titleOf } from '../verdict.js';
 import { defusing, formatAnnotation, type Annotation } from './commands.js';
 import { formatStepSummary } from './summary.js';
 
@@ -45,11 +45,11 @@ function annotationsOf(report: Report): Annotation[] {
 }
 
 /** On the line of the first check that failed, or else of the case. */
-function annotateFailure([result, ...others]: Group<CaseResult>): Annotation {
+function annotateFailure(group: Group<CaseResult>): Annotation {
+  const [result] = group;
   const at = result.failures?.[0]?.at;
   const { file, line } = at ?? result;
-  const title = others.length > 0 ? `${result.id} and ${others.length} more` : result.id;
-  return { level: 'error', title, message: result.message, file, line, col: at?.column };
+  return { level: 'error', title: titleOf(group), message: result.message, file, line, col: at?.column };
 }
 
 function annotateFlaky({ id, file, line, attempts = [] }: CaseResult): Annotation {

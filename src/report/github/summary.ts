@@ -3,7 +3,7 @@ import { plural } from '../../common/text.js';
 import type { Report } from '../../run/events.js';
 import type { ReporterContext } from '../reporter.js';
 import { abridge, escapeMarkup, oneLine, printable } from '../text.js';
-import { countsOf, faultsOf, groupFailures, hasPassed } from '../verdict.js';
+import { countsOf, faultsOf, groupFailures, hasPassed, titleOf } from '../verdict.js';
 
 // Together these keep a summary under the 1 MiB past which GitHub drops it.
 const MOST_LISTED = 40;
@@ -18,10 +18,7 @@ export function formatStepSummary(report: Report, command: ReporterContext['comm
   const time = duration_ms === undefined ? '' : ` in ${formatDuration(duration_ms)}`;
   const entries = [
     ...faultsOf(report),
-    ...groupFailures(report.cases).map(([{ id, message }, ...others]) => ({
-      title: others.length > 0 ? `${id} and ${others.length} more` : id,
-      message,
-    })),
+    ...groupFailures(report.cases).map((group) => ({ title: titleOf(group), message: group[0].message })),
   ];
   const name = `run-specs${command === 'run' ? '' : ` ${command}`}${shard ? `, shard ${shard.index}/${shard.total}` : ''}`;
   const paragraphs = [

@@ -1,5 +1,5 @@
 import { groupBy } from '../../common/collections.js';
-import { plural } from '../../common/text.js';
+import { plural, someOf } from '../../common/text.js';
 import type { Report, Shard } from '../../run/events.js';
 import { hasErrors } from '../../spec/diagnostic.js';
 
@@ -47,7 +47,7 @@ function differentPlans(runs: readonly Part[]): string[] {
   if (plans.length < 2) return [];
   const sides = plans.map((plan) => `${namesOf(plan)} (${plural(plan[0].report.plan.total, 'case')})`);
   const remedy = 'run every shard on the same specs, with the same selection';
-  return [`the reports are of different plans: ${listed(sides, ' against ')}; ${remedy}`];
+  return [`the reports are of different plans: ${someOf(sides, MOST_LISTED, ' against ')}; ${remedy}`];
 }
 
 function differentSplits(runs: readonly Part[]): string[] {
@@ -55,7 +55,7 @@ function differentSplits(runs: readonly Part[]): string[] {
   if (splits.length < 2) return [];
   const sides = splits.map((split) => `${namesOf(split)} (${plural(shardOf(split[0]).total, 'shard')})`);
   return [
-    `the reports are of different numbers of shards: ${listed(sides, ' against ')}; leave out those of other runs`,
+    `the reports are of different numbers of shards: ${someOf(sides, MOST_LISTED, ' against ')}; leave out those of other runs`,
   ];
 }
 
@@ -73,7 +73,7 @@ function shardGaps(runs: readonly Part[]): string[] {
   for (let index = 1; missing.length < Math.min(absent, MOST_LISTED); index++) {
     if (!present.has(index)) missing.push(`${index}/${total}`);
   }
-  const subject = absent === 1 ? `shard ${missing[0]} is` : `shards ${listed(missing, ', ', absent)} are`;
+  const subject = absent === 1 ? `shard ${missing[0]} is` : `shards ${someOf(missing, MOST_LISTED, ', ', absent)} are`;
   return [`${subject} missing; check that every job ran and kept its report`, ...gaps];
 }
 
@@ -84,7 +84,7 @@ function caseGaps(runs: readonly Part[]): string[] {
   const repeated = cases.filter((same) => same.length > 1).map((same) => `${same[0].id} (${namesOf(same)})`);
   const remedy = 'give every shard the same --timings file';
   const gaps =
-    repeated.length > 0 ? [`${plural(repeated.length, 'case')} repeated: ${listed(repeated)}; ${remedy}`] : [];
+    repeated.length > 0 ? [`${plural(repeated.length, 'case')} repeated: ${someOf(repeated, MOST_LISTED)}; ${remedy}`] : [];
   if (cases.length < planned)
     gaps.push(`${planned - cases.length} of ${plural(planned, 'planned case')} missing; ${remedy}`);
   if (cases.length > planned)
@@ -93,9 +93,6 @@ function caseGaps(runs: readonly Part[]): string[] {
 }
 
 function namesOf(parts: readonly { name: string }[]): string {
-  return listed(parts.map(({ name }) => name));
-}
-
-function listed(items: readonly string[], separator = ', ', count = items.length): string {
-  return items.slice(0, MOST_LISTED).join(separator) + (count > MOST_LISTED ? ` and ${count - MOST_LISTED} more` : '');
+  const names = parts.map(({ name }) => name);
+  return someOf(names, MOST_LISTED);
 }
