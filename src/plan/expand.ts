@@ -14,6 +14,8 @@ import { ToolTable } from './tool-table.js';
 // Each matrix may be within its own limit while together they would exhaust memory.
 const MOST_CASES = 500_000;
 
+const PYTHON_HELP = 'choose an interpreter with --python';
+
 export interface Expansion {
   /** In written order. */
   readonly cases: readonly Case[];
@@ -71,8 +73,6 @@ function countFamilies(spec: SpecFile, defaults: (Mapping | undefined)[], contex
     return { ...family, matrix: matrix ?? 'pending' };
   });
 }
-
-const PYTHON_HELP = 'choose an interpreter with --python';
 
 function sizeOf({ matrix }: Counted): number {
   return typeof matrix === 'object' ? matrix.size : 1;

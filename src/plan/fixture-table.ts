@@ -19,6 +19,11 @@ export interface FixtureDefinition {
   readonly uses: Map<string, FixtureDefinition>;
 }
 
+export interface FixtureUse {
+  readonly name: string;
+  readonly at: Place;
+}
+
 /** The fixtures that one file can see, in written order: the config's, then its own. */
 export class FixtureTable {
   private readonly byName: Map<string, FixtureDefinition>;
@@ -67,7 +72,7 @@ export class FixtureTable {
   private link(definition: FixtureDefinition): void {
     const { body, name: ownName } = definition;
     const hidden = this.outer?.byName.get(ownName);
-    const listed = itemsOf(valueOf(body, 'uses')).map((item) => ({ name: textOf(item), at: item.at }));
+    const listed = fixturesListed(valueOf(body, 'uses'));
     const referenced = (body?.entries ?? []).flatMap(({ key, value }) =>
       // A teardown may read the value of its own setup.
       fixturesReferenced(value).filter(({ name }) => hidden || name !== ownName || key.text !== 'teardown'),
@@ -105,8 +110,13 @@ export class FixtureTable {
   }
 }
 
+/** The fixtures that a case or a fixture lists under `uses`. */
+export function fixturesListed(uses: Tree | undefined): FixtureUse[] {
+  return itemsOf(uses).map((item) => ({ name: textOf(item), at: item.at }));
+}
+
 /** The fixtures that a tree's unresolved references name. */
-export function fixturesReferenced(tree: Tree | undefined): { name: string; at: Place }[] {
+export function fixturesReferenced(tree: Tree | undefined): FixtureUse[] {
   return openReferences(tree).flatMap(({ reference, at }) => {
     const [head, name] = referencePath(reference) ?? [];
     return head === 'fixtures' && name !== undefined ? [{ name, at }] : [];

@@ -2,7 +2,7 @@ import { remember } from '../common/collections.js';
 import type { Mapping, Place } from '../spec/tree.js';
 import { canonical, hash } from './canonical.js';
 import { resolveDefinition, withoutFixtures } from './definitions.js';
-import type { FixtureDefinition, FixtureTable } from './fixture-table.js';
+import type { FixtureDefinition, FixtureTable, FixtureUse } from './fixture-table.js';
 import { orderByNeeds } from './graph-order.js';
 import { SCOPES, type Fixture } from './model.js';
 import { Resolver, type Context, type Findings, type Surroundings } from './resolver.js';
@@ -90,7 +90,7 @@ export class CaseFixtures {
   }
 
   /** Wider scopes first; within one, `autouse`, then `listed`, then the referenced; each after what it uses. */
-  inSetupOrder(listed: readonly { name: string; at: Place }[], resolver: Resolver): Fixture[] {
+  inSetupOrder(listed: readonly FixtureUse[], resolver: Resolver): Fixture[] {
     const named = [...this.table.autouse, ...listed].flatMap(({ name, at }) => this.use(name, at, resolver) ?? []);
     if (this.names.size === 0) return [];
     return withUsed([...named, ...this.names.values()]);

@@ -2,7 +2,7 @@ import { groupBy, remember } from '../common/collections.js';
 import { sharedSteps } from './estimates.js';
 import { isNumbered, sandboxFolder } from './layout.js';
 import { isBuild, type Fixture, type PlacedCase, type Plan, type Step } from './model.js';
-import { tasksOf, willRun, type Task } from './tasks.js';
+import { caseOf, tasksOf, willRun, type Task } from './tasks.js';
 
 export interface GraphNode {
   readonly id: string;
@@ -18,8 +18,7 @@ export interface GraphNode {
 /** The tasks of a run, with the parts that a worker does in one piece drawn as nodes of their own. */
 export function graphOf(plan: Plan): GraphNode[] {
   const graph = new Graph();
-  const tasks = tasksOf(plan.cases);
-  for (const task of tasks) graph.addTask(task);
+  for (const task of tasksOf(plan.cases)) graph.addTask(task);
   graph.addTeardowns(plan.cases.filter(willRun));
   return graph.nodes;
 }
@@ -31,7 +30,7 @@ class Graph {
   private readonly builds = new Map<Task, string[]>();
 
   addTask(task: Task): void {
-    const testCase = task.kind === 'case' ? task.testCase : task.cases[0];
+    const testCase = caseOf(task);
     const needs = task.needs.flatMap((need) =>
       need.kind === 'case' ? [need.testCase.id] : (this.builds.get(need) ?? []),
     );

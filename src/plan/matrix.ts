@@ -3,7 +3,7 @@ import { isResolved, substitute, wholeReference, type Lookup } from '../spec/ref
 import { scalar, textOf, toJson, valueOf, type Entry, type Mapping, type Tree } from '../spec/tree.js';
 import { FOLDERS, type Resolver } from './resolver.js';
 
-export const MOST_VARIANTS = 100_000;
+const MOST_VARIANTS = 100_000;
 
 export interface Variant {
   readonly values: Mapping;

@@ -41,8 +41,7 @@ export function placeCases(expansion: Expansion, config: Config, context: Contex
 
   const byId = new Map(cases.map((testCase) => [testCase.id, testCase]));
   const ordering = orderByNeeds(cases, ({ needs }) => needs.flatMap((id) => byId.get(id) ?? []));
-  const inSrcdirs = groupBy(ordering.order, ({ isolation, sandbox }) => (isolation === 'srcdir' ? sandbox : undefined));
-  for (const [first, ...later] of inSrcdirs.values()) {
+  for (const [first, ...later] of bySrcdir(ordering.order)) {
     giveTestroot(first);
     for (const one of later) {
       if (known(one.markers, 'testroot')) giveTestroot(one);
@@ -50,6 +49,11 @@ export function placeCases(expansion: Expansion, config: Config, context: Contex
     }
   }
   return { ...ordering, cases, byId };
+}
+
+/** The cases of each `srcdir`, in the order given. */
+export function bySrcdir<T extends PlacedCase>(cases: readonly T[]): Iterable<Group<T>> {
+  return groupBy(cases, ({ isolation, sandbox }) => (isolation === 'srcdir' ? sandbox : undefined)).values();
 }
 
 /** A sandbox that nobody shares. */

@@ -1,10 +1,10 @@
 import { parseDuration } from '../common/duration.js';
 import { lossyScalars } from '../spec/lossy.js';
-import { isNull, itemsOf, textOf, valueOf, type Mapping } from '../spec/tree.js';
+import { isNull, textOf, valueOf, type Mapping } from '../spec/tree.js';
 import { validateAs } from '../spec/validate.js';
 import { reasonFor } from './conditions.js';
 import { resolveDefinition } from './definitions.js';
-import type { FixtureTable } from './fixture-table.js';
+import { fixturesListed, type FixtureTable } from './fixture-table.js';
 import { CaseFixtures, type FixtureMaker } from './fixtures.js';
 import { DEFAULT_BUILDER, resolveMarkers } from './markers.js';
 import type { Variant } from './matrix.js';
@@ -70,7 +70,7 @@ export function readCase(family: Family, variant: Variant | 'pending' | undefine
     scrub: present(markers, 'scrub'),
   };
   const [skip, xfail] = [reasonFor('skip', markers, resolver), reasonFor('xfail', markers, resolver)];
-  const listed = itemsOf(known(markers, 'uses')).map((item) => ({ name: textOf(item), at: item.at }));
+  const listed = fixturesListed(known(markers, 'uses'));
   const name = textOf(valueOf(markers, 'name') ?? own) + (typeof variant === 'object' ? `[${variant.label}]` : '');
   return {
     id: caseId(context.file, name),

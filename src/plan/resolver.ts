@@ -11,6 +11,10 @@ export const FOLDERS = ['srcdir', 'outdir', 'cachedir', 'tmpdir'];
 export const PYTHON_FACTS = ['python.version', 'python.executable', 'sphinx.version'];
 const SIMPLE_NAMES = [...FOLDERS, 'root', 'specdir', 'builder', 'platform', ...PYTHON_FACTS];
 
+const LITERAL_HELP = 'write `$${{` for a literal `${{`';
+const NO_MATRIX_HELP = 'give the case a `matrix`; a matrix cannot refer to itself, and only case fixtures can see one';
+const NO_CASE_HELP = 'give the fixture `scope: case`, or have its `setup` make a folder and print the path';
+
 /** What every part of planning works with. */
 export interface Context {
   readonly root: string;
@@ -160,7 +164,3 @@ export class Resolver {
     return this.leave();
   }
 }
-
-const LITERAL_HELP = 'write `$${{` for a literal `${{`';
-const NO_MATRIX_HELP = 'give the case a `matrix`; a matrix cannot refer to itself, and only case fixtures can see one';
-const NO_CASE_HELP = 'give the fixture `scope: case`, or have its `setup` make a folder and print the path';

@@ -32,8 +32,13 @@ export function willRun({ skip, blocked }: PlacedCase): boolean {
   return skip === undefined && blocked === undefined;
 }
 
+/** A task's case, or the first of those that share its build. */
+export function caseOf(task: Task): PlacedCase {
+  return task.kind === 'case' ? task.testCase : task.cases[0];
+}
+
 export function buildsWithSphinx(task: Task): boolean {
-  const testCase = task.kind === 'case' ? task.testCase : task.cases[0];
+  const testCase = caseOf(task);
   const isBuilder = task.kind === 'build' || !sharesWork(testCase.sandbox);
   return isBuilder && willRun(testCase) && !testCase.work.tool && testCase.work.steps.some(isBuild);
 }

@@ -1,7 +1,7 @@
-import { groupBy } from '../../common/collections.js';
+import { groupBy, remember } from '../../common/collections.js';
 import { problem } from '../../spec/diagnostic.js';
 import { entryOf, type Place } from '../../spec/tree.js';
-import { buildInputs } from '../inputs.js';
+import { buildInputs, type BuildInputs } from '../inputs.js';
 import { isBuild, type PlacedCase } from '../model.js';
 import { textAt } from '../values.js';
 import { party, type SuiteRule } from './rule.js';
@@ -25,8 +25,7 @@ export const idsAreUnique: SuiteRule = function* ({ cases, byId }) {
 export const namesAreUnique: SuiteRule = function* ({ cases }) {
   const firsts = new Map<string, PlacedCase>();
   for (const testCase of cases) {
-    const first = firsts.get(testCase.family) ?? testCase;
-    firsts.set(testCase.family, first);
+    const first = remember(firsts, testCase.family, () => testCase);
     const reportedById = first.id === testCase.id && !first.partial && !testCase.partial;
     if (first.own === testCase.own || reportedById || testCase.family.includes('${{')) continue;
     const notes = [{ message: 'the first is at', at: first.at }];
@@ -47,6 +46,9 @@ export const needsHaveNoCycle: SuiteRule = function* ({ cycles }) {
     yield problem('cycle', party(first, 'needs').at, message, 'remove one of these `needs`', notes);
   }
 };
+
+// Each builder has a sandbox of its own, and the other two may not be set at all.
+const REPORTED_APART = new Set(['builder', 'freshenv', 'force_all']);
 
 export const sharedResultsAgree: SuiteRule = function* ({ cases }) {
   const named = groupBy(cases, ({ isolation, partial, sandbox }) =>
@@ -76,10 +78,7 @@ export const sharedResultsAgree: SuiteRule = function* ({ cases }) {
   }
 };
 
-// Each builder has a sandbox of its own, and the other two may not be set at all.
-const REPORTED_APART = new Set(['builder', 'freshenv', 'force_all']);
-
-function inputsOf(testCase: PlacedCase): ReturnType<typeof buildInputs> {
+function inputsOf(testCase: PlacedCase): BuildInputs {
   return buildInputs(testCase, testCase.work.steps.filter(isBuild).slice(0, 1), 'definition');
 }
 

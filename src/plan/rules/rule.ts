@@ -22,7 +22,7 @@ export function party(testCase: Case, key: string, label = key): Party {
   return { key, label, at: entryOf(testCase.markers, key)?.key.at ?? testCase.at };
 }
 
-export function isInherited({ own }: Case, key: string): boolean {
+function isInherited({ own }: Case, key: string): boolean {
   return entryOf(own, key) === undefined;
 }
 

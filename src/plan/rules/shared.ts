@@ -1,6 +1,6 @@
 import { formatPlace, problem, type Diagnostic, type DiagnosticCode } from '../../spec/diagnostic.js';
-import { entryOf, itemsOf, textOf, valueOf } from '../../spec/tree.js';
-import { fixturesReferenced } from '../fixture-table.js';
+import { entryOf, valueOf } from '../../spec/tree.js';
+import { fixturesListed, fixturesReferenced } from '../fixture-table.js';
 import { declaredLevel } from '../isolation.js';
 import { isBuild, isEdit, type Case, type Step } from '../model.js';
 import { flagAt, textAt } from '../values.js';
@@ -77,7 +77,7 @@ export const editShared = conflict('edit-shared', function* ({ work: { steps } }
 });
 
 export const caseFixtureShared = conflict('scope-mismatch', function* ({ fixtures, markers, at: start }) {
-  const listed = itemsOf(valueOf(markers, 'uses')).map((item) => ({ name: textOf(item), at: item.at }));
+  const listed = fixturesListed(valueOf(markers, 'uses'));
   for (const { name, scope, at: defined } of fixtures) {
     if (scope !== 'case') continue;
     const at = [...listed, ...fixturesReferenced(markers)].find((use) => use.name === name)?.at ?? start;

@@ -1,17 +1,11 @@
-import { groupBy, type Group } from '../../common/collections.js';
 import { problem } from '../../spec/diagnostic.js';
 import type { PlacedCase } from '../model.js';
-import type { Placement } from '../place.js';
+import { bySrcdir, type Placement } from '../place.js';
 import { party, type SuiteRule } from './rule.js';
-
-/** The cases of each srcdir, each after those that it needs. */
-function srcdirs({ order }: Placement): Iterable<Group<PlacedCase>> {
-  return groupBy(order, ({ isolation, sandbox }) => (isolation === 'srcdir' ? sandbox : undefined)).values();
-}
 
 export const srcdirsAreOrdered: SuiteRule = function* (placement) {
   let mayNeed: ReturnType<typeof reachability> | undefined;
-  for (const cases of srcdirs(placement)) {
+  for (const cases of bySrcdir(placement.order)) {
     mayNeed ??= reachability(placement);
     for (const [index, later] of cases.entries()) {
       const earlier = cases[index - 1];
@@ -42,7 +36,7 @@ function reachability({ order, byId, cycles }: Placement): (from: PlacedCase, to
 }
 
 export const srcdirsHaveOneTestroot: SuiteRule = function* (placement) {
-  for (const [first, ...others] of srcdirs(placement)) {
+  for (const [first, ...others] of bySrcdir(placement.order)) {
     for (const other of others) {
       if (other.testroot === first.testroot || first.partial || other.partial) continue;
       const message = `${other.id} names another test root than the one that the srcdir "${first.sandbox.name}" starts from`;
