@@ -5,16 +5,16 @@ import { isTaken } from '../common/files.js';
 import { shellWord } from '../common/text.js';
 import { packageFile } from '../package-files.js';
 import { findSpecFiles } from '../spec/glob.js';
-import { loadConfig } from '../spec/load.js';
+import { loadConfig, type LoadedConfig } from '../spec/load.js';
 import type { Config } from '../spec/project.js';
-import { fromRoot } from '../spec/root.js';
-import { choosePython, probePython } from '../tools/sphinx/python.js';
-import type { Io } from './io.js';
+import { CONFIG_NAME, fromRoot } from '../spec/root.js';
+import { probePython } from '../tools/sphinx/python.js';
+import { EXIT, type Io } from './io.js';
 import type { Options } from './options.js';
+import { pythonOf } from './project.js';
 
 type InitOptions = Pick<Options, 'config' | 'python'>;
 
-const CONFIG = 'run-specs.yaml';
 const COMMAND_SPEC = 'specs/example.yaml';
 const SPHINX_SPEC = 'specs/sphinx.yaml';
 const INSTALLED_SCHEMAS = 'node_modules/run-specs/schema';
@@ -23,21 +23,22 @@ const COPIED_SCHEMAS = 'specs/schemas';
 /** Starts a project in the working folder. Running it again adds only what is missing. */
 export async function initCommand(options: InitOptions, io: Io): Promise<number> {
   if (options.config !== undefined) {
-    throw new UsageError(`init writes ${CONFIG} in the working folder. Go to the project's, and leave --config out.`);
+    throw new UsageError(`init writes ${CONFIG_NAME} in the working folder. Go to the project's, and leave --config out.`);
   }
   const root = io.cwd;
   const say = (line: string): unknown => io.stdout.write(`${line}\n`);
   const folder = new Scaffold(root, say);
 
-  folder.yaml(CONFIG, 'config', (text) => (folder.has('src') ? text.replace('path: [.]', 'path: [src]') : text));
-  const { config } = loadConfig({ root, configFile: path.join(root, CONFIG) });
+  folder.yaml(CONFIG_NAME, 'config', (text) => (folder.has('src') ? text.replace('path: [.]', 'path: [src]') : text));
+  const loaded = loadConfig({ root, configFile: path.join(root, CONFIG_NAME) });
+  const { config } = loaded;
   folder.testroot(config.testroots);
   folder.yaml(COMMAND_SPEC, 'spec');
-  const advice = await sphinxAdvice(root, config, options, io);
+  const advice = await sphinxAdvice(loaded, options, io);
   if (advice === undefined) folder.yaml(SPHINX_SPEC, 'spec');
 
   const isFound = findSpecFiles(root, config.specs, () => undefined).includes(COMMAND_SPEC);
-  if (!isFound) say(`\nAdd specs/*.yaml to \`specs\` in ${CONFIG}, or the examples will not be run.`);
+  if (!isFound) say(`\nAdd specs/*.yaml to \`specs\` in ${CONFIG_NAME}, or the examples will not be run.`);
   const command = folder.has(INSTALLED_SCHEMAS) ? 'npx run-specs' : 'run-specs';
   if (advice !== undefined) say(`\n${advice}\n    ${command} init`);
   say(`\nRun the examples with:\n    ${command}`);
@@ -45,17 +46,13 @@ export async function initCommand(options: InitOptions, io: Io): Promise<number>
 }
 
 /** How to add Sphinx, unless it is there. */
-async function sphinxAdvice(
-  root: string,
-  { sphinx }: Config,
-  options: InitOptions,
-  io: Io,
-): Promise<string | undefined> {
-  const python = choosePython({ flag: options.python, env: io.env, cwd: io.cwd, root, configured: sphinx.python });
+async function sphinxAdvice(loaded: LoadedConfig, options: InitOptions, io: Io): Promise<string | undefined> {
+  const { root, config } = loaded;
+  const python = pythonOf(loaded, options, io);
   const next = 'so the example runs only commands. To add Sphinx and an example that builds:';
   const newVenv = '    python3 -m venv .venv\n    .venv/bin/python -m pip install sphinx';
   try {
-    const { sphinxVersion } = await probePython({ root, python, sphinx, env: io.env }, []);
+    const { sphinxVersion } = await probePython({ root, python, sphinx: config.sphinx, env: io.env }, []);
     if (sphinxVersion !== undefined) return undefined;
     const install = python === 'python3' ? newVenv : `    ${shellWord(python)} -m pip install sphinx`;
     return `Sphinx is not installed for ${python}, ${next}\n${install}`;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { orUndefined } from '../common/errors.js';
+import { isFailure } from '../report/verdict.js';
 import type { CaseResult } from '../run/events.js';
 import { writeFileAtomically } from '../system/atomic-write.js';
 
@@ -22,7 +23,7 @@ export function updateLastFailed(root: string, cases: readonly CaseResult[], exi
   const before = readLastFailed(root);
   const ids = new Set([...before].filter(exists));
   for (const { id, outcome } of cases) {
-    if (outcome === 'failed' || outcome === 'error') ids.add(id);
+    if (isFailure({ outcome })) ids.add(id);
     else if (outcome !== 'not_run') ids.delete(id);
   }
   if (ids.size === before.size && [...ids].every((id) => before.has(id))) return;

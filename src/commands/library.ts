@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { UsageError } from '../common/errors.js';
+import type { Plan as ChosenCases } from '../plan/model.js';
 import { makePlan, planDigest } from '../plan/plan.js';
 import { formatDiagnostic, toReported } from '../report/diagnostics.js';
 import type { CaseResult, Report, ReportedDiagnostic, RunEvent, Shard } from '../run/events.js';
@@ -123,7 +124,7 @@ export async function run(planned: Plan, options: RunOptions = {}): Promise<Repo
 
 interface Prepared {
   readonly project: Project;
-  readonly chosen: ReturnType<typeof makePlan>;
+  readonly chosen: ChosenCases;
   readonly diagnostics: readonly ReportedDiagnostic[];
   readonly session: Session;
   readonly events: Events;

@@ -16,13 +16,22 @@ export function openConfig({ config }: Pick<Options, 'config'>, { cwd }: Pick<Io
 }
 
 export function openSession(
-  { root, config: { sphinx } }: LoadedConfig,
+  loaded: LoadedConfig,
   options: Pick<Options, 'python'>,
-  { cwd, env, interrupt }: Pick<Io, 'cwd' | 'env' | 'interrupt'>,
+  io: Pick<Io, 'cwd' | 'env' | 'interrupt'>,
   emit: (event: RunEvent) => void,
 ): Session {
-  const python = choosePython({ flag: options.python, env, cwd, root, configured: sphinx.python });
-  return new Session({ root, python, sphinx, env: inherited(env, root) }, interrupt, emit);
+  const { root, config } = loaded;
+  const settings = { root, python: pythonOf(loaded, options, io), sphinx: config.sphinx, env: inherited(io.env, root) };
+  return new Session(settings, io.interrupt, emit);
+}
+
+export function pythonOf(
+  { root, config }: LoadedConfig,
+  options: Pick<Options, 'python'>,
+  { cwd, env }: Pick<Io, 'cwd' | 'env'>,
+): string {
+  return choosePython({ flag: options.python, env, cwd, root, configured: config.sphinx.python });
 }
 
 /** What steps and fixtures start from. */

@@ -1,6 +1,7 @@
 import { groupBy } from '../../common/collections.js';
 import { canonical, hash } from '../../plan/canonical.js';
 import type { PlacedCase, Plan } from '../../plan/model.js';
+import { isFailure } from '../../report/verdict.js';
 import type { CaseResult } from '../../run/events.js';
 
 /** Texts that change when the files behind a case do. */
@@ -40,7 +41,7 @@ export class History {
   }
 
   record({ id, outcome }: CaseResult): void {
-    if (outcome === 'failed' || outcome === 'error') this.failed.add(id);
+    if (isFailure({ outcome })) this.failed.add(id);
     else this.failed.delete(id);
     // After `--maxfail`, it is still owed a run.
     if (outcome === 'not_run') this.fingerprints.delete(id);

@@ -9,10 +9,9 @@ import type { Examined } from '../../run/session.js';
 import { hasErrors } from '../../spec/diagnostic.js';
 import type { LoadedConfig } from '../../spec/load.js';
 import { fromRoot } from '../../spec/root.js';
-import { choosePython } from '../../tools/sphinx/python.js';
 import type { Io } from '../io.js';
 import type { Options } from '../options.js';
-import { openConfig } from '../project.js';
+import { openConfig, pythonOf } from '../project.js';
 import { interruptedExit } from '../reporting.js';
 import { openPool, runOnPool, type Narrower } from '../run.js';
 import { parseTargets } from '../targets.js';
@@ -122,10 +121,8 @@ class Watch implements Narrower {
   private async readConfig(): Promise<void> {
     const { options, io } = this;
     this.loaded = openConfig(options, io);
-    const { root, config } = this.loaded;
     const configStamp = this.survey.stamp(configSource(this.loaded));
-    const python = choosePython({ ...io, root, flag: options.python, configured: config.sphinx.python });
-    const hostSettings = JSON.stringify([python, config.sphinx]);
+    const hostSettings = JSON.stringify([pythonOf(this.loaded, options, io), this.loaded.config.sphinx]);
     if (configStamp !== this.configStamp) this.history.forget();
     // A host notices by itself when code that it preloaded changes, but it keeps the settings that it began with.
     if (hostSettings !== this.hostSettings) {
