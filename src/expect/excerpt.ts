@@ -4,12 +4,13 @@ import type { Row } from './subject.js';
 
 const WIDEST = 160;
 const MOST_LINES = 10;
+const TAIL_LINES = 20;
 const SHORTEST_CLUE = 3;
 
 const INVISIBLE = /(?![ \t\n])[\p{Cc}\p{Cf}\p{Cs}\p{Z}]/gu;
 
 /** Spells out the characters that would not show, or that a terminal would obey. */
-export function visible(text: string): string {
+function visible(text: string): string {
   return text.replace(INVISIBLE, (character) => {
     return character === '\r' ? '\\r' : `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`;
   });
@@ -44,11 +45,11 @@ export function head(text: string): string {
 }
 
 /** The end of a text, where programs put their last words. */
-export function tail(text: string, most = 2 * MOST_LINES): string {
+export function tail(text: string): string {
   const lines = text.trimEnd().split('\n');
-  const earlier = lines.length > most ? [`… ${plural(lines.length - most, 'line')} before these`] : [];
+  const earlier = lines.length > TAIL_LINES ? [`… ${plural(lines.length - TAIL_LINES, 'line')} before these`] : [];
   const whole = (line: string): string => (line.length > 4 * WIDEST ? clip(line) : visible(line));
-  return [...earlier, ...lines.slice(-most).map(whole)].join('\n');
+  return [...earlier, ...lines.slice(-TAIL_LINES).map(whole)].join('\n');
 }
 
 /** The line that holds `index`, with its number if there are others. */

@@ -1,6 +1,6 @@
 // Checks that could never fail, or never pass, in ways that the JSON Schema cannot see.
 import { orUndefined } from '../common/errors.js';
-import { problem, type Diagnostic } from '../spec/diagnostic.js';
+import { problem, warning, type Diagnostic } from '../spec/diagnostic.js';
 import { itemsOf, textOf, valueOf, type Mapping, type Tree } from '../spec/tree.js';
 import { isPresenceCheck, rangeOf } from './matchers/presence.js';
 
@@ -21,10 +21,7 @@ export function foregonePresenceChecks({ entries }: Mapping): Diagnostic[] {
   return entries.filter(isPresenceCheck).flatMap((entry) => {
     // One that holds a reference is judged when the check runs.
     const range = orUndefined(() => rangeOf(entry));
-    const warn = (message: string, help: string): Diagnostic => ({
-      ...problem('schema', entry.key.at, message, help),
-      severity: 'warning',
-    });
+    const warn = (message: string, help: string): Diagnostic => warning('schema', entry.key.at, message, help);
     if (range && range.min > range.max) return warn('`min` is more than `max`, so this could never pass', 'swap them');
     if (range?.max !== 0 || other === undefined) return [];
     const message = `this asks for nothing to be there, so \`${other}\` could never pass`;

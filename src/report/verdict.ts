@@ -62,16 +62,16 @@ export function countOutcomes(summary: Summary): Count[] {
 /** The parts of a run's one-line summary. */
 export function countsOf(report: Report): Count[] {
   const counts = countOutcomes(report.summary);
-  const add = (count: number, text: string, style: Style): unknown => count > 0 && counts.push({ text, style });
   const flaky = report.cases.filter((result) => result.flaky).length;
   const rejections = report.diagnostics.filter(({ severity }) => severity === 'error').length;
   const problems = report.problems?.length ?? 0;
-  add(Number(report.cases.length === 0), 'no cases ran', 'yellow');
-  add(flaky, `${flaky} flaky`, 'yellow');
-  add(rejections, `${plural(rejections, 'error')} in the specs`, 'red');
-  add(report.errors.length, plural(report.errors.length, 'failed teardown'), 'red');
-  add(problems, plural(problems, 'problem'), 'red');
-  add(Number(report.interrupted), 'interrupted', 'red');
+  const teardowns = report.errors.length;
+  if (report.cases.length === 0) counts.push({ text: 'no cases ran', style: 'yellow' });
+  if (flaky > 0) counts.push({ text: `${flaky} flaky`, style: 'yellow' });
+  if (rejections > 0) counts.push({ text: `${plural(rejections, 'error')} in the specs`, style: 'red' });
+  if (teardowns > 0) counts.push({ text: plural(teardowns, 'failed teardown'), style: 'red' });
+  if (problems > 0) counts.push({ text: plural(problems, 'problem'), style: 'red' });
+  if (report.interrupted) counts.push({ text: 'interrupted', style: 'red' });
   return counts;
 }
 

@@ -56,6 +56,11 @@ export function problem(
   return { code, severity, message, at, notes, help };
 }
 
+/** For a code that is otherwise an error. */
+export function warning(...details: Parameters<typeof problem>): Diagnostic {
+  return { ...problem(...details), severity: 'warning' };
+}
+
 export function hasErrors(diagnostics: readonly { severity: string }[]): boolean {
   return diagnostics.some(({ severity }) => severity === 'error');
 }

@@ -3,7 +3,7 @@ import { messageOf } from '../common/errors.js';
 import { suggest } from '../common/suggest.js';
 import type { Scalar } from './tree.js';
 
-export const COMPARISONS = ['==', '!=', '<', '<=', '>', '>='] as const;
+const COMPARISONS = ['==', '!=', '<', '<=', '>', '>='] as const;
 export type Comparison = (typeof COMPARISONS)[number];
 
 const FUNCTIONS = {

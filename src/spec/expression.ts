@@ -1,8 +1,9 @@
+import { remember } from '../common/collections.js';
 import { problem, type Diagnostic } from './diagnostic.js';
 import { compare } from './expression-compare.js';
 import { ExpressionError, parseTerm, type FunctionName, type Term } from './expression-syntax.js';
 import { entriesOf, scalar, textOf, type Place, type Scalar, type Tree } from './tree.js';
-import { parseRange, parseVersion } from './version.js';
+import { parseRange, parseVersion, type Range } from './version.js';
 
 export interface Expression {
   /** Each once, in the form that `referencePath` reads. */
@@ -20,14 +21,13 @@ export interface World {
 }
 
 const parsed = new Map<string, Pick<Expression, 'references' | 'term'>>();
-const ranges = new Map<string, ReturnType<typeof parseRange>>();
+const ranges = new Map<string, Range | undefined>();
 
 export function parseExpression(written: Scalar): { expression: Expression } | { problem: Diagnostic } {
   const { at } = written;
   try {
     const source = sourceOf(written);
-    const known = parsed.get(source) ?? analyse(source);
-    parsed.set(source, known);
+    const known = remember(parsed, source, () => analyse(source));
     return { expression: { ...known, source, at } };
   } catch (error) {
     return { problem: toProblem(error, at, `\`${written.text.trim()}\` is not an expression`) };
@@ -126,9 +126,8 @@ function call(name: FunctionName, operands: readonly Tree[], world: World): bool
   );
 }
 
-function rangeOf(text: string): NonNullable<ReturnType<typeof parseRange>> {
-  const range = ranges.get(text) ?? parseRange(text);
-  ranges.set(text, range);
+function rangeOf(text: string): Range {
+  const range = remember(ranges, text, () => parseRange(text));
   if (range) return range;
   throw new ExpressionError(
     `${JSON.stringify(text)} is not a range of versions`,

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { compareText } from '../common/text.js';
-import { problem, type Diagnostic } from './diagnostic.js';
+import { warning, type Diagnostic } from './diagnostic.js';
 import { Document } from './document.js';
 import { findSpecFiles } from './glob.js';
 import type { Config, Project, SpecFile } from './project.js';
@@ -68,14 +68,11 @@ function specFileOf(document: Document): SpecFile {
 
 function misnamedConfig(root: string): Diagnostic[] {
   if (!fs.existsSync(path.join(root, MISNAMED_CONFIG))) return [];
-  return [warning(MISNAMED_CONFIG, 'this file is not read', `rename it to ${CONFIG_NAME}`)];
+  return [warning('schema', startOf(MISNAMED_CONFIG), 'this file is not read', `rename it to ${CONFIG_NAME}`)];
 }
 
 /** Only a warning: a file that was just created, or is commented out, should not stop the rest of the suite. */
 function noCases(file: string): Diagnostic {
-  return warning(file, 'this spec file has no cases', 'add a list of them under `cases`, or remove the file');
-}
-
-function warning(file: string, message: string, help: string): Diagnostic {
-  return { ...problem('schema', startOf(file), message, help), severity: 'warning' };
+  const help = 'add a list of them under `cases`, or remove the file';
+  return warning('schema', startOf(file), 'this spec file has no cases', help);
 }

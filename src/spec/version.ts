@@ -40,7 +40,7 @@ export function compareVersions(a: Version, b: Version): number {
   return compareText(sortable(a), sortable(b));
 }
 
-type Range = (version: Version) => boolean;
+export type Range = (version: Version) => boolean;
 
 /** Reads a range as npm writes it (`>=7.3 <9`, `^8 || 7.x`) or as Python does (`>=7.3,<9`, `~=7.4`, `!=8.0.*`). */
 export function parseRange(text: string): Range | undefined {

@@ -57,7 +57,7 @@ export interface StepResult extends ProcessResult {
   readonly resolvedDoctrees?: ReadonlyMap<string, Doctree>;
   /** The time spent on those, after the build itself had ended. */
   readonly inspectionMs?: number;
-  /** Every document of the build, for suggestions. */
+  /** Every document of the build, whether or not it was asked for. */
   readonly docnames?: readonly string[];
 }
 

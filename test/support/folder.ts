@@ -3,15 +3,11 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
+import { writeFiles } from '../../scripts/write-files.mjs';
+
+export { writeFiles };
 
 export type Files = Record<string, string | Uint8Array>;
-
-export function writeFiles(folder: string, files: Files) {
-  for (const [name, content] of Object.entries(files)) {
-    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
-    fs.writeFileSync(path.join(folder, name), content);
-  }
-}
 
 /** A new folder holding `files`, removed when the test ends. */
 export function tempFolder(files: Files = {}) {

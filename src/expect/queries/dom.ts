@@ -3,7 +3,7 @@ export const ATTRIBUTE = 2;
 export const TEXT = 3;
 export const INSTRUCTION = 7;
 export const COMMENT = 8;
-export const DOCUMENT = 9;
+const DOCUMENT = 9;
 
 const PRECEDING = 2;
 const FOLLOWING = 4;

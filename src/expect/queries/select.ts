@@ -1,3 +1,4 @@
+import { remember } from '../../common/collections.js';
 import { messageOf } from '../../common/errors.js';
 import type { Json } from '../../spec/tree.js';
 import { clip, head } from '../excerpt.js';
@@ -49,9 +50,7 @@ function jsonSubject(json: Json): Subject {
 }
 
 function formsOf(subject: Subject): Forms {
-  const forms = parsed.get(subject) ?? {};
-  parsed.set(subject, forms);
-  return forms;
+  return remember(parsed, subject, () => ({}));
 }
 
 function documentOf(language: 'css' | 'xpath', subject: Subject, { libraries, normalise }: Scope): DomNode {
