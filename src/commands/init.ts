@@ -23,7 +23,9 @@ const COPIED_SCHEMAS = 'specs/schemas';
 /** Starts a project in the working folder. Running it again adds only what is missing. */
 export async function initCommand(options: InitOptions, io: Io): Promise<number> {
   if (options.config !== undefined) {
-    throw new UsageError(`init writes ${CONFIG_NAME} in the working folder. Go to the project's, and leave --config out.`);
+    throw new UsageError(
+      `init writes ${CONFIG_NAME} in the working folder. Go to the project's, and leave --config out.`,
+    );
   }
   const root = io.cwd;
   const say = (line: string): unknown => io.stdout.write(`${line}\n`);

@@ -97,7 +97,8 @@ class Watch implements Narrower {
     const { interrupt } = this.io;
     const { failing } = this.history;
     if (interrupt.aborted) return false;
-    if (failing.length > 0) this.say(`\n${plural(failing.length, 'case')} still failing: ${someOf(failing, MOST_NAMED)}`);
+    if (failing.length > 0)
+      this.say(`\n${plural(failing.length, 'case')} still failing: ${someOf(failing, MOST_NAMED)}`);
     this.say(`${failing.length > 0 ? '' : '\n'}Watching for changes. Press Ctrl-C to stop.`);
     while (await this.listener.activity(interrupt)) {
       const changed = this.survey.changes().map((file) => fromRoot(this.loaded.root, file));

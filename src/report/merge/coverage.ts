@@ -54,9 +54,8 @@ function differentSplits(runs: readonly Part[]): string[] {
   const splits = [...groupBy(runs, (part) => shardOf(part).total).values()];
   if (splits.length < 2) return [];
   const sides = splits.map((split) => `${namesOf(split)} (${plural(shardOf(split[0]).total, 'shard')})`);
-  return [
-    `the reports are of different numbers of shards: ${someOf(sides, MOST_LISTED, ' against ')}; leave out those of other runs`,
-  ];
+  const remedy = 'leave out those of other runs';
+  return [`the reports are of different numbers of shards: ${someOf(sides, MOST_LISTED, ' against ')}; ${remedy}`];
 }
 
 function shardGaps(runs: readonly Part[]): string[] {
@@ -84,7 +83,9 @@ function caseGaps(runs: readonly Part[]): string[] {
   const repeated = cases.filter((same) => same.length > 1).map((same) => `${same[0].id} (${namesOf(same)})`);
   const remedy = 'give every shard the same --timings file';
   const gaps =
-    repeated.length > 0 ? [`${plural(repeated.length, 'case')} repeated: ${someOf(repeated, MOST_LISTED)}; ${remedy}`] : [];
+    repeated.length > 0
+      ? [`${plural(repeated.length, 'case')} repeated: ${someOf(repeated, MOST_LISTED)}; ${remedy}`]
+      : [];
   if (cases.length < planned)
     gaps.push(`${planned - cases.length} of ${plural(planned, 'planned case')} missing; ${remedy}`);
   if (cases.length > planned)

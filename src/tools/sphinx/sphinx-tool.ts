@@ -35,8 +35,7 @@ export class SphinxTool implements Tool {
   async build(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult> {
     writeConfiguration(request);
     // A host may have died while idle. That is no fault of this build, which gets a second one.
-    const result =
-      (await this.attempt(request, processes, signal)) ?? (await this.attempt(request, processes, signal));
+    const result = (await this.attempt(request, processes, signal)) ?? (await this.attempt(request, processes, signal));
     if (result) return result;
     throw new StartError(`The Python host ended before it could start the build.\n${this.current?.output}`.trim());
   }
@@ -53,7 +52,11 @@ export class SphinxTool implements Tool {
     this.current = undefined;
   }
 
-  private async attempt(request: BuildRequest, processes: Processes, signal: AbortSignal): Promise<StepResult | undefined> {
+  private async attempt(
+    request: BuildRequest,
+    processes: Processes,
+    signal: AbortSignal,
+  ): Promise<StepResult | undefined> {
     const host = this.host();
     await unlessAborted(host.ready, signal);
     if (signal.aborted) return STOPPED;
@@ -68,7 +71,12 @@ export class SphinxTool implements Tool {
   }
 
   /** `undefined` if the host was gone before the build began. */
-  private async run(host: HostProcess, job: Job, processes: Processes, signal: AbortSignal): Promise<Ending | undefined> {
+  private async run(
+    host: HostProcess,
+    job: Job,
+    processes: Processes,
+    signal: AbortSignal,
+  ): Promise<Ending | undefined> {
     let patience: NodeJS.Timeout | undefined;
     const forget = whenAborted(signal, () => (patience = setTimeout(() => host.kill(), HOST_PATIENCE_MS)));
     try {
