@@ -54,7 +54,7 @@ async function sphinxAdvice(loaded: LoadedConfig, options: InitOptions, io: Io):
   const next = 'so the example runs only commands. To add Sphinx and an example that builds:';
   const newVenv = '    python3 -m venv .venv\n    .venv/bin/python -m pip install sphinx';
   try {
-    const { sphinxVersion } = await probePython({ root, python, sphinx: config.sphinx, env: io.env }, []);
+    const { sphinxVersion } = await probePython({ root, python, sphinx: config.sphinx, env: io.env }, [], io.interrupt);
     if (sphinxVersion !== undefined) return undefined;
     const install = python === 'python3' ? newVenv : `    ${shellWord(python)} -m pip install sphinx`;
     return `Sphinx is not installed for ${python}, ${next}\n${install}`;

@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { orUndefined } from '../common/errors.js';
-import { isFailure } from '../report/verdict.js';
-import type { CaseResult } from '../run/events.js';
+import { isFailure, type CaseResult } from '../run/events.js';
 import { writeFileAtomically } from '../system/atomic-write.js';
 
 // This is a cache: if it cannot be read or written, as in a read-only checkout, the run is none the worse.

@@ -15,6 +15,7 @@ import { EXIT, type Io } from './io.js';
 
 export interface MergeOptions {
   readonly reporter: string[];
+  readonly config?: string;
   readonly writeTimings?: string;
   readonly verbosity: -1 | 0 | 1;
   readonly durations?: number;
@@ -24,8 +25,11 @@ export async function mergeCommand(files: readonly string[], options: MergeOptio
   if (files.length === 0) throw new UsageError('merge needs the JSON reports to join, as in `run-specs merge *.json`');
   const parts = files.map((name) => ({ name, report: readReport(path.resolve(io.cwd, name)) }));
   const timingsFile = options.writeTimings === undefined ? undefined : path.resolve(io.cwd, options.writeTimings);
+  if (files.some((name) => path.resolve(io.cwd, name) === timingsFile)) {
+    throw new UsageError(`--write-timings would replace the report ${options.writeTimings}; name another file`);
+  }
   if (timingsFile !== undefined) checkWritable(timingsFile);
-  const { root } = findRoot(io.cwd);
+  const { root } = findRoot(io.cwd, options.config);
   const reporters = await openReporters({ ...io, ...options, reporters: options.reporter, root, command: 'merge' });
   const emit = (event: RunEvent): void => {
     io.onEvent?.(event);

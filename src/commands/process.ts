@@ -1,22 +1,27 @@
 import { constants } from 'node:os';
-import { errorCode, messageOf } from '../common/errors.js';
+import { errorCode, messageOf, orUndefined } from '../common/errors.js';
 import type { Environment } from '../system/process-types.js';
 import { EXIT, type Io } from './io.js';
 import { main, reportBug } from './program.js';
 
-// npm passes on a Ctrl-C that its child has already had from the terminal.
-const ECHO_MS = 1000;
+// A copy of a signal that follows within this time is not a second one: npm passes on what its child already had.
+const ECHO_MS = { SIGINT: 1000, SIGTERM: 100, SIGHUP: 1000 };
 
-/** Runs the command line of this process: its arguments, streams, signals and exit code. `afterRun` follows one that ran cases. */
+/** Runs this process's command line, with its streams, signals and exit code. `afterRun` follows if a case ran. */
 export async function runAsProcess(firstThread: Io['firstThread'], afterRun: () => void): Promise<void> {
   const { stdout, stderr } = process;
+  const cwd = orUndefined(() => process.cwd());
+  if (cwd === undefined) {
+    stderr.write('run-specs: the working folder no longer exists; change to one that does\n');
+    process.exit(EXIT.rejected);
+  }
   const controller = new AbortController();
   let firstSignalAt: number | undefined;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {
       firstSignalAt ??= performance.now();
       controller.abort(signal);
-      if (performance.now() - firstSignalAt > ECHO_MS) process.exit(128 + constants.signals[signal]);
+      if (performance.now() - firstSignalAt > ECHO_MS[signal]) process.exit(128 + constants.signals[signal]);
     });
   }
 
@@ -34,7 +39,7 @@ export async function runAsProcess(firstThread: Io['firstThread'], afterRun: () 
   let hasRun = false;
   const env = { ...process.env } as Environment;
   const code = await main(process.argv.slice(2), {
-    cwd: process.cwd(),
+    cwd,
     env,
     stdout,
     stderr,

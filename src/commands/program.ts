@@ -78,11 +78,11 @@ function buildProgram(io: Io, finish: (running: Promise<number>) => Promise<void
     .option('--write-timings <file>', 'save the times, for --timings')
     .action(async (reports: string[], { writeTimings }: { writeTimings?: string }) => {
       const { mergeCommand } = await import('./merge.js');
-      const { reporter = [], durations } = options();
+      const { reporter = [], durations, config } = options();
       await finish(
         mergeCommand(
           reports,
-          { reporter: [...reporter], durations, writeTimings, verbosity: verbosityOf(options()) },
+          { reporter: [...reporter], config, durations, writeTimings, verbosity: verbosityOf(options()) },
           io,
         ),
       );

@@ -18,7 +18,8 @@ export class Reporting {
   ) {}
 
   static async open(command: 'run' | 'lint', root: string, options: Options, io: Io): Promise<Reporting> {
-    const reporters = [...(options.reporter ?? []), ...bazelProtocol(io.env).reporters];
+    const asked = options.reporter ?? [];
+    const reporters = [...asked, ...bazelProtocol(io.env).reporters.filter((one) => !asked.includes(one))];
     const rerunArgs = (['config', 'python', 'timeout', 'isolation'] as const).flatMap((flag) => {
       const value = options[flag];
       return value === undefined ? [] : [`--${flag}`, value];

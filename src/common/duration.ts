@@ -1,6 +1,6 @@
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 // Node's timers overflow past this, and then fire at once.
-const LONGEST_MS = 2 ** 31 - 1;
+export const LONGEST_MS = 2 ** 31 - 1;
 
 /** `500ms`, `30s`, `2m` or seconds, in milliseconds; `undefined` unless it is a positive duration. */
 export function parseDuration(text: string): number | undefined {

@@ -1,7 +1,6 @@
 import vm from 'node:vm';
+import { LONGEST_MS } from './duration.js';
 import { errorCode } from './errors.js';
-
-const LONGEST_MS = 2 ** 31 - 1;
 
 let runner: { readonly script: vm.Script; readonly context: vm.Context } | undefined;
 

@@ -1,3 +1,4 @@
+import { messageOf } from '../common/errors.js';
 import { compileRegex, escapeRegex } from '../common/regex.js';
 import { textOf, type Json, type Scalar, type Slot, type Tree } from '../spec/tree.js';
 import type { SandboxDirs } from '../tools/tool.js';
@@ -39,7 +40,7 @@ export function regexOf(pattern: Scalar, normalise: Normalise, flags?: string): 
   try {
     return compileRegex(normalise(written), flags);
   } catch (error) {
-    throw new SyntaxError(`the regex \`${pattern.text}\` does not parse: ${(error as Error).message}`, {
+    throw new SyntaxError(`the regex \`${pattern.text}\` does not parse: ${messageOf(error)}`, {
       cause: error,
     });
   }

@@ -47,7 +47,7 @@ function shardItems(cases: readonly PlacedCase[]): ShardItem[] {
   });
 }
 
-/** Equal for shards of one selection of the same specs, in any checkout and on any machine. */
+/** Equal for shards of one selection of the same specs that share alike, in any checkout. */
 export function planDigest({ selected }: Plan, project: Project): string {
   const digests = new Map<Mapping, string>();
   const cases = selected.map(({ id, written }) => {
@@ -59,5 +59,5 @@ export function planDigest({ selected }: Plan, project: Project): string {
   const definitions = [project.config, ...project.files.filter(({ file }) => files.has(file))]
     .flatMap(({ tools, fixtures }) => [...tools, ...fixtures])
     .map(({ name, body }) => name.text + canonical(body, 'code'));
-  return hash(JSON.stringify([cases, definitions]));
+  return hash(JSON.stringify([cases, definitions, shardItems(selected).map(({ ties }) => ties.at(-1))]));
 }

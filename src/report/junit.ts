@@ -1,9 +1,9 @@
 import { groupBy } from '../common/collections.js';
-import { summarise, type Attempt, type CaseResult, type Report } from '../run/events.js';
+import { isFailure, summarise, type Attempt, type CaseResult, type Report } from '../run/events.js';
 import type { Reporter, ReporterContext } from './reporter.js';
 import { rerunCommand } from './rerun.js';
 import { abridge, escapeMarkup, excerptOf, firstLine, oneLine } from './text.js';
-import { faultsOf, headlineOf, isFailure, nameOf, type Fault } from './verdict.js';
+import { faultsOf, headlineOf, nameOf, type Fault } from './verdict.js';
 
 type Attributes = Record<string, string | number | undefined>;
 

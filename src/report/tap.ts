@@ -1,9 +1,9 @@
 import { stringify } from 'yaml';
-import type { CaseResult, Report } from '../run/events.js';
+import { isFailure, type CaseResult, type Report } from '../run/events.js';
 import { formatDiagnostic } from './diagnostics.js';
 import type { Reporter, ReporterContext } from './reporter.js';
 import { excerptOf, firstLine, indent, oneLine } from './text.js';
-import { countsOf, faultsOf, isFailure } from './verdict.js';
+import { countsOf, faultsOf } from './verdict.js';
 
 type Details = Record<string, string | number | object | undefined>;
 

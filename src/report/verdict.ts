@@ -1,6 +1,6 @@
 import { groupBy, type Group } from '../common/collections.js';
 import { plural, someOf } from '../common/text.js';
-import { OUTCOMES, type CaseResult, type Outcome, type Report, type Summary } from '../run/events.js';
+import { isFailure, OUTCOMES, type CaseResult, type Outcome, type Report, type Summary } from '../run/events.js';
 import { formatPlace } from '../spec/diagnostic.js';
 import type { Style } from './colour.js';
 import { formatDiagnostic } from './diagnostics.js';
@@ -36,10 +36,6 @@ export function faultsOf({ diagnostics, errors, problems = [], interrupted }: Re
     ...problems.map((message): Fault => ({ kind: 'problem', title: 'the run as a whole', message })),
     ...(interrupted ? [{ kind: 'interrupt', title: 'interrupted', message: 'The run was interrupted.' } as const] : []),
   ];
-}
-
-export function isFailure({ outcome }: Pick<CaseResult, 'outcome'>): boolean {
-  return outcome === 'failed' || outcome === 'error';
 }
 
 export function hasPassed(report: Report): boolean {

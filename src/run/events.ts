@@ -136,3 +136,7 @@ export function summarise(cases: readonly Pick<CaseResult, 'outcome'>[]): Summar
   for (const { outcome } of cases) summary[outcome] += 1;
   return summary;
 }
+
+export function isFailure({ outcome }: Pick<CaseResult, 'outcome'>): boolean {
+  return outcome === 'failed' || outcome === 'error';
+}

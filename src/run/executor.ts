@@ -5,6 +5,7 @@ import type { PlacedCase } from '../plan/model.js';
 import type { BuildTask, CaseTask } from '../plan/tasks.js';
 import type { Attempt, CaseResult, RunEvent } from './events.js';
 import { Jobs, type JobOptions } from './jobs.js';
+import { OutputBudget } from './output-budget.js';
 import type { WorkerPool } from './pool.js';
 import { isShared, type Lease, type Sandboxes } from './sandboxes.js';
 import type { Verdict } from './worker/protocol.js';
@@ -23,6 +24,7 @@ export type Conclusion = Pick<CaseResult, 'outcome' | 'message'> &
 /** Carries out the tasks that the scheduler starts, and clears their sandboxes away. */
 export class Executor {
   private readonly jobs: Jobs;
+  private readonly budget = new OutputBudget();
 
   constructor(private readonly options: ExecutorOptions) {
     this.jobs = new Jobs(options);
@@ -59,23 +61,13 @@ export class Executor {
       this.options.sandboxes.keepsAny ||= keep;
       if (!keep) this.remove(isPrivate ? [lease.folder, lease.dirs.tmpdir] : [lease.dirs.tmpdir], worker);
       else if (!isPrivate) this.options.sandboxes.commonsOf(testCase, task.round).keep = true;
-      const { stdout, stderr, snapshots } = verdict;
+      const [stdout, stderr] = [this.budget.keep(verdict.stdout), this.budget.keep(verdict.stderr)];
+      const told = { message, stdout, stderr };
       if (isLast) {
-        const flaky = outcome === 'passed' && attempts.length > 0;
-        const earlier = attempts.length > 0 ? attempts : undefined;
-        return {
-          outcome,
-          message,
-          failures,
-          stdout,
-          stderr,
-          snapshots,
-          flaky,
-          attempts: earlier,
-          srcdir: lease.dirs.srcdir,
-        };
+        const retried = attempts.length > 0 && { attempts, flaky: outcome === 'passed' };
+        return { ...told, ...retried, outcome, failures, snapshots: verdict.snapshots, srcdir: lease.dirs.srcdir };
       }
-      attempts.push({ message, stdout, stderr, duration_ms: Math.round(performance.now() - start) });
+      attempts.push({ ...told, duration_ms: Math.round(performance.now() - start) });
     }
   }
 

@@ -1,5 +1,6 @@
+import fs from 'node:fs';
 import { greatest, type Group } from '../common/collections.js';
-import { StepError } from '../common/errors.js';
+import { orUndefined, StepError } from '../common/errors.js';
 import { formatFailure } from '../expect/format.js';
 import { doctreesWanted } from '../expect/requests.js';
 import { fixturesReferenced } from '../plan/fixture-table.js';
@@ -84,7 +85,11 @@ export class Jobs {
       const verdict = this.verdictOfMishap(error);
       return cases.map(() => verdict);
     } finally {
-      if (host !== this.options.fixtures) await host.close();
+      if (host !== this.options.fixtures) {
+        // Teardowns run there, also if the case removed it.
+        orUndefined(() => fs.mkdirSync(lease.dirs.srcdir, { recursive: true }));
+        await host.close();
+      }
     }
   }
 

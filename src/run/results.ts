@@ -2,7 +2,7 @@ import type { Group } from '../common/collections.js';
 import { formatFailure } from '../expect/format.js';
 import type { PlacedCase, Plan } from '../plan/model.js';
 import type { CaseTask } from '../plan/tasks.js';
-import type { CaseResult, RunEvent } from './events.js';
+import { isFailure, type CaseResult, type RunEvent } from './events.js';
 import type { Conclusion } from './executor.js';
 import type { SnapshotUpdate } from './snapshots.js';
 
@@ -85,10 +85,6 @@ export class Results {
     };
     return { ...required, order: this.order.get(id), started_ms, worker, failures, attempts };
   }
-}
-
-function isFailure({ outcome }: Conclusion): boolean {
-  return outcome === 'failed' || outcome === 'error';
 }
 
 /** A case passes only if every round did. */

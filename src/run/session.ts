@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lintExpectations } from '../expect/lint.js';
 import { FOLDERS } from '../plan/resolver.js';
 import { planSuite, type DefaultFlags, type Suite } from '../plan/suite.js';
@@ -52,7 +53,7 @@ export class Session {
     for (;;) {
       const examined = await examine(project, world, flags);
       if (!examined.incomplete || hasErrors(examined.diagnostics)) return examined;
-      const failures = await world.findOut();
+      const failures = await world.findOut(this.interrupt);
       if (this.interrupt.aborted) return examined;
       if (failures.length > 0) return { ...examined, diagnostics: [...examined.diagnostics, ...failures] };
     }
@@ -76,6 +77,8 @@ async function examine(project: Project, world: World, flags: DefaultFlags): Pro
     expects.filter((tree) => tree !== undefined).map(withFolderNames),
     scrubs.filter((tree) => tree !== undefined).map(withFolderNames),
   );
+  // Planning holds up the event loop, which takes up to two turns to deliver a Ctrl-C that came meanwhile.
+  await nextTurn().then(() => nextTurn());
   return {
     suite,
     diagnostics: [...project.diagnostics, ...suite.diagnostics, ...patterns],

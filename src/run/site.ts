@@ -4,6 +4,7 @@ import { descend } from '../spec/descend.js';
 import { formatPlace } from '../spec/diagnostic.js';
 import { referencePath, substitute } from '../spec/references.js';
 import { entriesOf, isNull, scalar, textOf, toJson, type Tree } from '../spec/tree.js';
+import { DEFAULT_PATH } from '../system/find-program.js';
 import type { Environment } from '../system/process-types.js';
 import type { SandboxDirs } from '../tools/tool.js';
 
@@ -27,7 +28,8 @@ export function resolveAt<T extends Tree | undefined>(site: Site, tree: T): T {
       return text === undefined ? undefined : scalar(text, at);
     }
     const value = site.fixtures.get(name);
-    if (!value) throw new StepError(`${formatPlace(at)}: the fixture "${name}" has no value`);
+    if (!value)
+      throw new StepError(`${formatPlace(at)}: the fixture "${name}" gave no value, so this command was not run`);
     const found = descend(value, `fixtures.${name}`, rest);
     if ('value' in found) return found.value;
     throw new StepError(`${formatPlace(at)}: ${found.missing}; ${found.help}`);
@@ -48,7 +50,7 @@ export function withVariables(base: Environment, site: Site, variables: Tree | u
 /** `env` with the project's own programs on its `PATH`, also where a spec has replaced that. */
 export function withProjectPrograms(env: Environment, root: string): Environment {
   const programs = path.join(root, 'node_modules', '.bin');
-  const folders = (env.PATH || '/usr/local/bin:/usr/bin:/bin').split(path.delimiter);
+  const folders = (env.PATH || DEFAULT_PATH).split(path.delimiter);
   return folders.includes(programs) ? env : { ...env, PATH: [programs, ...folders].join(path.delimiter) };
 }
 

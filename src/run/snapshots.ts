@@ -1,9 +1,9 @@
-import path from 'node:path';
 import { groupBy } from '../common/collections.js';
 import { messageOf } from '../common/errors.js';
 import { removeObsoleteSnapshots, writeSnapshot } from '../expect/snapshot-store.js';
 import type { Failure, SnapshotUse } from '../expect/types.js';
 import type { PlacedCase } from '../plan/model.js';
+import { fromRoot } from '../spec/root.js';
 import type { Outcome, Report } from './events.js';
 
 export interface Proposal {
@@ -20,8 +20,8 @@ export class SnapshotUpdate {
   constructor(private readonly root: string) {}
 
   get summary(): NonNullable<Report['snapshots']> {
-    const fromRoot = (files: Iterable<string>): string[] => [...files].map((file) => this.fromRoot(file)).sort();
-    return { written: fromRoot(this.written), removed: fromRoot(this.removed) };
+    const named = (files: Iterable<string>): string[] => [...files].map((file) => fromRoot(this.root, file)).sort();
+    return { written: named(this.written), removed: named(this.removed) };
   }
 
   /** Writes what these cases agree on. The result holds the failures of those that disagree, or could not write. */
@@ -45,7 +45,7 @@ export class SnapshotUpdate {
         const why = trouble ?? `${other?.id} has other content for it; make them agree, or give each its own name`;
         const failure = {
           at: use.at,
-          subject: `snapshot ${this.fromRoot(file)}`,
+          subject: `snapshot ${fromRoot(this.root, file)}`,
           rows: [['not written', why]],
         } as const;
         failures.set(id, [...(failures.get(id) ?? []), failure]);
@@ -78,10 +78,6 @@ export class SnapshotUpdate {
     } catch (error) {
       return messageOf(error);
     }
-  }
-
-  private fromRoot(file: string): string {
-    return path.relative(this.root, file).split(path.sep).join('/');
   }
 }
 

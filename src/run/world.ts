@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { remember } from '../common/collections.js';
 import { StartError } from '../common/errors.js';
+import { isFolder } from '../common/files.js';
 import { compareText } from '../common/text.js';
 import type { Answer, Facts, PythonFact } from '../plan/facts.js';
 import { withUsed } from '../plan/fixtures.js';
@@ -12,11 +13,9 @@ import type { Config } from '../spec/project.js';
 import type { Tree } from '../spec/tree.js';
 import { findProgram } from '../system/find-program.js';
 import type { Environment } from '../system/process-types.js';
-import { probePython } from '../tools/sphinx/python.js';
+import { probePython, type PythonFacts } from '../tools/sphinx/python.js';
 import type { ToolSettings } from '../tools/tool.js';
 import type { FixtureHost } from './fixtures/host.js';
-
-type Python = Awaited<ReturnType<typeof probePython>>;
 
 /** The planner's facts, from the real machine. What takes a process is only noted, until `findOut` is called. */
 export class World implements Facts {
@@ -27,7 +26,7 @@ export class World implements Facts {
   private readonly commands = new Map<string, boolean>();
   private readonly modules = new Set<string>();
   private readonly wantedFixtures = new Map<string, Fixture>();
-  private probed: Answer<Python>;
+  private probed: Answer<PythonFacts>;
   private wantsPython = false;
 
   constructor(
@@ -43,8 +42,8 @@ export class World implements Facts {
   }
 
   /** Answers what the planner has asked. The result holds the plan fixture that failed, if one did. */
-  async findOut(): Promise<Diagnostic[]> {
-    if (this.wantsPython) this.probed = await this.probe();
+  async findOut(interrupt: AbortSignal): Promise<Diagnostic[]> {
+    if (this.wantsPython) this.probed = await this.probe(interrupt);
     this.wantsPython = false;
     const wanted = withUsed([...this.wantedFixtures.values()]);
     this.wantedFixtures.clear();
@@ -108,23 +107,18 @@ export class World implements Facts {
     this.wantedFixtures.set(fixture.key, fixture);
   }
 
-  private fromPython<T>(read: (python: Python) => Answer<T>): Answer<T> {
+  private fromPython<T>(read: (python: PythonFacts) => Answer<T>): Answer<T> {
     const answer = this.probed && ('value' in this.probed ? read(this.probed.value) : this.probed);
     this.wantsPython ||= answer === undefined;
     return answer;
   }
 
-  private async probe(): Promise<Answer<Python>> {
+  private async probe(interrupt: AbortSignal): Promise<Answer<PythonFacts>> {
     try {
-      return { value: await probePython(this.settings, [...this.modules]) };
+      return { value: await probePython(this.settings, [...this.modules], interrupt) };
     } catch (error) {
       if (error instanceof StartError) return { error: error.message };
       throw error;
     }
   }
-}
-
-// Unlike `statSync` alone, this takes a name that cannot be a path (too long, or with a NUL) for a missing one.
-function isFolder(folder: string): boolean {
-  return fs.existsSync(folder) && fs.statSync(folder).isDirectory();
 }

@@ -11,7 +11,8 @@ type OnUnreadable = (folder: string, error: unknown) => void;
 
 // After a dot, alone or as one of `{a,b}` or `@(a|b)`, and not in the name of a folder.
 const EXTENSION = /(?<=\.(?:@?[{(](?:\w+[,|])*)?)(?:ya?ml|json)\b(?![^,]*\/)/gi;
-const NEVER_SPECS = ['**/__snapshots__/**', '**/node_modules/**'];
+// The last is for kept sandboxes, should `--basetemp` be among the specs.
+const NEVER_SPECS = ['**/__snapshots__/**', '**/node_modules/**', '**/run-specs-[0-9]*/[0-9]*/**'];
 
 /** The files and folders that match, from the root with `/`, sorted by code unit. */
 export function globFromRoot(root: string, pattern: string): string[] {

@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import vm from 'node:vm';
+import { orUndefined } from '../common/errors.js';
 import { packageFile } from '../package-files.js';
 import { writeFileAtomically } from './atomic-write.js';
 
@@ -24,7 +25,8 @@ export function loadBundle<T>(name: string): Bundle<T> {
   const source = bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
   // V8 checks only the source's length, so the name has the digest that ends the bundle.
   const cacheFile = `${filename}.${source.slice(-12)}-${process.version}-${process.arch}.cache`;
-  const cachedData = orNothing(() => fs.readFileSync(cacheFile));
+  // A cache that cannot be read or written, as in a read-only install, only costs time.
+  const cachedData = orUndefined(() => fs.readFileSync(cacheFile));
   const script = new vm.Script(source, { filename, cachedData });
   const module: { exports?: T } = {};
   (script.runInThisContext() as Wrapper<T>)(module, createRequire(filename), import.meta.url);
@@ -33,14 +35,5 @@ export function loadBundle<T>(name: string): Bundle<T> {
     writeFileAtomically(cacheFile, script.createCachedData());
   };
   const isCached = cachedData !== undefined && !script.cachedDataRejected;
-  return { exports: module.exports as T, saveCache: () => (isCached ? undefined : orNothing(save)) };
-}
-
-// A cache that cannot be read or written, as in a read-only install, only costs time.
-function orNothing<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
+  return { exports: module.exports as T, saveCache: () => (isCached ? undefined : orUndefined(save)) };
 }

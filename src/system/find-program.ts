@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Environment } from './process-types.js';
 
-const DEFAULT_PATH = '/usr/bin:/bin';
+export const DEFAULT_PATH = '/usr/bin:/bin';
 
 /** The absolute path of what a shell in `cwd` would run for `name`. Links are kept: a venv's Python is one. */
 export function findProgram(name: string, env: Environment, cwd: string): string | undefined {

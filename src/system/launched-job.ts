@@ -14,78 +14,78 @@ const LOST_NOTICE = Buffer.from(
 /** A command started by a launcher, or by Node itself where there is none. */
 export class LaunchedJob implements Job {
   readonly ending: Promise<Ending>;
-  #resolve!: (ending: Ending | Promise<Ending>) => void;
-  #reject!: (error: Error) => void;
-  #launcher: Launcher | undefined;
-  #fallback: Job | undefined;
-  #state: 'starting' | 'running' | 'exited' = 'starting';
-  #group: number | undefined;
-  #tries = 0;
-  #ended: Promise<void> | undefined;
+  private resolve!: (ending: Ending | Promise<Ending>) => void;
+  private reject!: (error: Error) => void;
+  private launcher: Launcher | undefined;
+  private fallback: Job | undefined;
+  private state: 'starting' | 'running' | 'exited' = 'starting';
+  private group: number | undefined;
+  private tries = 0;
+  private ended: Promise<void> | undefined;
 
   constructor(
     private readonly command: Command,
     private readonly listener: JobListener,
   ) {
-    this.ending = new Promise((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
-    this.#start();
+    this.ending = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
+    this.start();
   }
 
   end(): Promise<void> {
-    return (this.#ended ??= this.#fallback?.end() ?? this.#end());
+    return (this.ended ??= this.fallback?.end() ?? this.terminate());
   }
 
-  #start(): void {
-    this.#launcher = this.#tries++ < MOST_LAUNCHERS_TRIED ? takeLauncher() : undefined;
-    if (this.#launcher) return this.#launcher.run(this.command, (frame, body) => this.#handle(frame, body));
-    this.#fallback = new SpawnedJob(this.command, this.listener);
-    this.#resolve(this.#fallback.ending);
+  private start(): void {
+    this.launcher = this.tries++ < MOST_LAUNCHERS_TRIED ? takeLauncher() : undefined;
+    if (this.launcher) return this.launcher.run(this.command, (frame, body) => this.handle(frame, body));
+    this.fallback = new SpawnedJob(this.command, this.listener);
+    this.resolve(this.fallback.ending);
   }
 
-  async #end(): Promise<void> {
-    await this.#launcher?.close();
+  private async terminate(): Promise<void> {
+    await this.launcher?.close();
     // The group is still there only if its launcher was killed.
-    if (this.#group !== undefined) await endGroup(this.#group);
-    this.#forgetGroup();
-    this.#resolve({ kind: 'signal', signal: 'SIGKILL' });
+    if (this.group !== undefined) await endGroup(this.group);
+    this.forgetGroup();
+    this.resolve({ kind: 'signal', signal: 'SIGKILL' });
   }
 
-  #handle(frame: Frame, body: Buffer): void {
+  private handle(frame: Frame, body: Buffer): void {
     switch (frame) {
       case 'started':
-        this.#state = 'running';
-        this.#group = Number(body.toString());
-        return this.listener.groupStarted(this.#group);
+        this.state = 'running';
+        this.group = Number(body.toString());
+        return this.listener.groupStarted(this.group);
       case 'failed':
-        return this.#reject(startError(this.command, nameOf(constants.errno, Number(body.toString()), 'error')));
+        return this.reject(startError(this.command, nameOf(constants.errno, Number(body.toString()), 'error')));
       case 'stdout':
       case 'stderr':
         return this.listener.output(frame, body);
       case 'exited':
-        this.#state = 'exited';
-        return this.#resolve(endingOf(Number(body.toString())));
+        this.state = 'exited';
+        return this.resolve(endingOf(Number(body.toString())));
       case 'group-ended':
-        return this.#forgetGroup();
+        return this.forgetGroup();
       case 'done':
-        this.#launcher = undefined;
+        this.launcher = undefined;
         return;
       case 'lost':
-        this.#launcher = undefined;
-        return this.#recover();
+        this.launcher = undefined;
+        return this.recover();
     }
   }
 
   /** A command that never started can be tried again. One that did has lost its exit status, and must not pass. */
-  #recover(): void {
-    if (this.#ended || this.#state === 'exited') return;
-    if (this.#state === 'starting') return this.#start();
+  private recover(): void {
+    if (this.ended || this.state === 'exited') return;
+    if (this.state === 'starting') return this.start();
     this.listener.output('stderr', LOST_NOTICE);
     void this.end();
   }
 
-  #forgetGroup(): void {
-    if (this.#group !== undefined) this.listener.groupEnded(this.#group);
-    this.#group = undefined;
+  private forgetGroup(): void {
+    if (this.group !== undefined) this.listener.groupEnded(this.group);
+    this.group = undefined;
   }
 }
 

@@ -61,76 +61,76 @@ export async function closeIdleLaunchers(): Promise<void> {
 
 /** A running `launcher.pl`. */
 export class Launcher {
-  readonly #child: ChildProcessByStdio<Socket, Socket, null>;
-  readonly #closed: Promise<void>;
-  #listener: FrameListener | undefined;
-  #unread: Buffer = Buffer.alloc(0);
-  #hasSpoken = false;
+  private readonly child: ChildProcessByStdio<Socket, Socket, null>;
+  private readonly closed: Promise<void>;
+  private listener: FrameListener | undefined;
+  private unread: Buffer = Buffer.alloc(0);
+  private hasSpoken = false;
 
   constructor(perl: string) {
     // In a session of its own it has no terminal, and so gets no Ctrl-C; neither do its commands.
     const child = spawn(perl, [SCRIPT], { cwd: '/', env: {}, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
-    this.#child = child as ChildProcessByStdio<Socket, Socket, null>;
+    this.child = child as ChildProcessByStdio<Socket, Socket, null>;
     // Whatever goes wrong, `close` follows.
     child.on('error', () => {});
     child.stdin.on('error', () => {});
-    child.stdout.on('error', () => {}).on('data', (chunk: Buffer) => this.#receive(chunk));
-    this.#closed = new Promise((resolve) => {
+    child.stdout.on('error', () => {}).on('data', (chunk: Buffer) => this.receive(chunk));
+    this.closed = new Promise((resolve) => {
       child.on('close', (code) => {
-        if (code && !this.#hasSpoken) perlFailed = true;
+        if (code && !this.hasSpoken) perlFailed = true;
         idle.delete(this);
-        this.#listener?.('lost', Buffer.alloc(0));
+        this.listener?.('lost', Buffer.alloc(0));
         resolve();
       });
     });
   }
 
   run({ argv, cwd, env, stdin = '' }: Command, listener: FrameListener): void {
-    this.#listener = listener;
-    this.#keepThreadAlive(true);
+    this.listener = listener;
+    this.keepThreadAlive(true);
     const command = [cwd, argv.length, ...argv, ...Object.entries(env).flat()].join('\0');
-    this.#child.stdin.write(Buffer.concat([...withLength(command), ...withLength(stdin)]));
+    this.child.stdin.write(Buffer.concat([...withLength(command), ...withLength(stdin)]));
   }
 
   /** Makes it available for a command. */
   rest(): void {
-    this.#keepThreadAlive(false);
+    this.keepThreadAlive(false);
     if (idle.size < MOST_IDLE) idle.add(this);
-    else this.#child.stdin.end();
+    else this.child.stdin.end();
   }
 
   /** Ends the launcher, which first ends what it has started. */
   async close(): Promise<void> {
-    this.#keepThreadAlive(true);
-    this.#child.stdin.end();
-    const stuck = setTimeout(() => this.#child.kill('SIGKILL'), 2 * GRACE_MS);
-    await this.#closed;
+    this.keepThreadAlive(true);
+    this.child.stdin.end();
+    const stuck = setTimeout(() => this.child.kill('SIGKILL'), 2 * GRACE_MS);
+    await this.closed;
     clearTimeout(stuck);
   }
 
-  #receive(chunk: Buffer): void {
-    this.#hasSpoken = true;
-    let bytes = this.#unread.length > 0 ? Buffer.concat([this.#unread, chunk]) : chunk;
+  private receive(chunk: Buffer): void {
+    this.hasSpoken = true;
+    let bytes = this.unread.length > 0 ? Buffer.concat([this.unread, chunk]) : chunk;
     while (bytes.length >= HEADER_SIZE) {
       const end = HEADER_SIZE + bytes.readUInt32BE(1);
       if (bytes.length < end) break;
-      this.#handle(FRAMES[bytes.toString('latin1', 0, 1) as keyof typeof FRAMES], bytes.subarray(HEADER_SIZE, end));
+      this.handle(FRAMES[bytes.toString('latin1', 0, 1) as keyof typeof FRAMES], bytes.subarray(HEADER_SIZE, end));
       bytes = bytes.subarray(end);
     }
-    this.#unread = bytes;
+    this.unread = bytes;
   }
 
-  #handle(frame: Frame, body: Buffer): void {
-    const isClosing = this.#child.stdin.writableEnded;
-    if (frame === 'exited' && !isClosing) this.#keepThreadAlive(false);
-    this.#listener?.(frame, body);
+  private handle(frame: Frame, body: Buffer): void {
+    const isClosing = this.child.stdin.writableEnded;
+    if (frame === 'exited' && !isClosing) this.keepThreadAlive(false);
+    this.listener?.(frame, body);
     if (frame !== 'done') return;
-    this.#listener = undefined;
+    this.listener = undefined;
     if (!isClosing) this.rest();
   }
 
-  #keepThreadAlive(busy: boolean): void {
-    for (const handle of [this.#child, this.#child.stdin, this.#child.stdout]) handle[busy ? 'ref' : 'unref']();
+  private keepThreadAlive(busy: boolean): void {
+    for (const handle of [this.child, this.child.stdin, this.child.stdout]) handle[busy ? 'ref' : 'unref']();
   }
 }
 

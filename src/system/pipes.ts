@@ -18,8 +18,8 @@ let scratch: Buffer | undefined;
 export class Pipes {
   /** The child's ends, for the caller to close once it has started. */
   readonly stdio: readonly number[];
-  readonly #readers = new Map<'stdout' | 'stderr', number>();
-  #timer: NodeJS.Timeout | undefined;
+  private readonly readers = new Map<'stdout' | 'stderr', number>();
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     input: string,
@@ -31,17 +31,17 @@ export class Pipes {
       const script = 'command -p mkfifo stdout stderr || mkfifo stdout stderr';
       execFileSync('/bin/sh', ['-c', script], { cwd: folder, stdio: 'ignore' });
       const stdin = fs.openSync(input ? path.join(folder, 'stdin') : os.devNull, 'r');
-      this.stdio = [stdin, this.#open(folder, 'stdout'), this.#open(folder, 'stderr')];
+      this.stdio = [stdin, this.open(folder, 'stdout'), this.open(folder, 'stderr')];
     } finally {
       fs.rmSync(folder, { recursive: true, force: true });
     }
-    this.#pollAfter(1);
+    this.pollAfter(1);
   }
 
   /** Passes on all that the pipes hold. Says whether there was anything. */
   drain(): boolean {
     let found = false;
-    for (const [stream, reader] of this.#readers) {
+    for (const [stream, reader] of this.readers) {
       const chunk = readNow(reader);
       if (chunk.length === 0) continue;
       found = true;
@@ -52,22 +52,22 @@ export class Pipes {
 
   close(): void {
     this.drain();
-    clearTimeout(this.#timer);
-    for (const reader of this.#readers.values()) fs.closeSync(reader);
-    this.#readers.clear();
+    clearTimeout(this.timer);
+    for (const reader of this.readers.values()) fs.closeSync(reader);
+    this.readers.clear();
   }
 
   /** The reader comes first, because opening the other end would block without one. */
-  #open(folder: string, stream: 'stdout' | 'stderr'): number {
+  private open(folder: string, stream: 'stdout' | 'stderr'): number {
     const fifo = path.join(folder, stream);
-    this.#readers.set(stream, fs.openSync(fifo, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
+    this.readers.set(stream, fs.openSync(fifo, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
     return fs.openSync(fifo, 'w');
   }
 
-  #pollAfter(pauseMs: number): void {
-    if (this.#readers.size === 0) return;
-    const poll = (): void => this.#pollAfter(this.drain() ? 1 : Math.min(pauseMs * 2, LONGEST_PAUSE_MS));
-    this.#timer = setTimeout(poll, pauseMs).unref();
+  private pollAfter(pauseMs: number): void {
+    if (this.readers.size === 0) return;
+    const poll = (): void => this.pollAfter(this.drain() ? 1 : Math.min(pauseMs * 2, LONGEST_PAUSE_MS));
+    this.timer = setTimeout(poll, pauseMs).unref();
   }
 }
 

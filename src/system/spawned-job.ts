@@ -13,34 +13,34 @@ const GROUP_POLL_MS = 1000;
 /** A command started by Node itself: slower than a launcher, and blind to children that leave the group. */
 export class SpawnedJob implements Job {
   readonly ending: Promise<Ending>;
-  #pipes: Pipes | undefined;
-  #group: { readonly id: number; readonly guard: ChildProcess; readonly poll: NodeJS.Timeout } | undefined;
-  #ended: Promise<void> | undefined;
+  private pipes: Pipes | undefined;
+  private group: { readonly id: number; readonly guard: ChildProcess; readonly poll: NodeJS.Timeout } | undefined;
+  private ended: Promise<void> | undefined;
 
   constructor(
     command: Command,
     private readonly listener: JobListener,
   ) {
-    this.ending = this.#run(command).catch((error: unknown) => {
+    this.ending = this.run(command).catch((error: unknown) => {
       throw startError(command, errorCode(error) ?? messageOf(error));
     });
   }
 
   end(): Promise<void> {
-    return (this.#ended ??= this.#end());
+    return (this.ended ??= this.terminate());
   }
 
-  async #run(command: Command): Promise<Ending> {
-    const child = this.#spawn(command);
-    if (child.pid !== undefined) this.#watchGroup(child.pid);
+  private async run(command: Command): Promise<Ending> {
+    const child = this.spawn(command);
+    if (child.pid !== undefined) this.watchGroup(child.pid);
     const [code, signal] = (await once(child, 'exit')) as [number, string | null];
-    this.#pipes?.drain();
-    this.#forgetGroupIfGone();
+    this.pipes?.drain();
+    this.forgetGroupIfGone();
     return signal ? { kind: 'signal', signal } : { kind: 'exit', code };
   }
 
-  #spawn({ argv: [program = '', ...args], cwd, env, stdin = '' }: Command): ChildProcess {
-    const pipes = (this.#pipes = new Pipes(stdin, this.listener.output));
+  private spawn({ argv: [program = '', ...args], cwd, env, stdin = '' }: Command): ChildProcess {
+    const pipes = (this.pipes = new Pipes(stdin, this.listener.output));
     try {
       return spawn(program, args, { cwd, env, detached: true, stdio: [...pipes.stdio] });
     } finally {
@@ -49,28 +49,28 @@ export class SpawnedJob implements Job {
   }
 
   /** A group's number is used again once it is empty, so it must be forgotten promptly. */
-  #watchGroup(id: number): void {
-    const poll = setInterval(() => this.#forgetGroupIfGone(), GROUP_POLL_MS).unref();
-    this.#group = { id, guard: startGuard(id), poll };
+  private watchGroup(id: number): void {
+    const poll = setInterval(() => this.forgetGroupIfGone(), GROUP_POLL_MS).unref();
+    this.group = { id, guard: startGuard(id), poll };
     this.listener.groupStarted(id);
   }
 
-  #forgetGroupIfGone(): void {
-    if (this.#group && !groupExists(this.#group.id)) this.#forgetGroup();
+  private forgetGroupIfGone(): void {
+    if (this.group && !groupExists(this.group.id)) this.forgetGroup();
   }
 
-  #forgetGroup(): void {
-    if (!this.#group) return;
-    clearInterval(this.#group.poll);
-    this.#group.guard.kill('SIGKILL');
-    this.listener.groupEnded(this.#group.id);
-    this.#group = undefined;
+  private forgetGroup(): void {
+    if (!this.group) return;
+    clearInterval(this.group.poll);
+    this.group.guard.kill('SIGKILL');
+    this.listener.groupEnded(this.group.id);
+    this.group = undefined;
   }
 
-  async #end(): Promise<void> {
-    if (this.#group) await endGroup(this.#group.id);
-    this.#forgetGroup();
-    this.#pipes?.close();
+  private async terminate(): Promise<void> {
+    if (this.group) await endGroup(this.group.id);
+    this.forgetGroup();
+    this.pipes?.close();
   }
 }
 

@@ -1,9 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/package-files.js';
 import { yaml } from '../support/folder.js';
 import { casesFile, ROOTS } from '../support/planning.js';
-import { Suite } from '../support/suite.js';
+import { CLI, Suite } from '../support/suite.js';
 
 const traced = (name: string, more = '') =>
   `{name: ${name}, run: 'echo ${name} >> "$TRACE"; test "$BREAK" != ${name}', ${more}}`;
@@ -51,6 +52,18 @@ test('paths are read from the working folder or the root, and may lie outside th
   expect(list('extra', 'b.yaml')).toBe('extra ');
   expect(list('extra', '..')).toBe('one two three ');
   expect(list('..', '--config', suite.path('run-specs.yaml'), '-k', 'THR')).toBe('three ');
+});
+
+test('a working folder that is gone is bad usage, not a bug', () => {
+  const args = ['-c', 'mkdir gone; cd gone; rmdir ../gone; exec "$@"', 'sh', process.execPath, CLI];
+  const { status, stderr } = spawnSync('sh', args, { ...threeCases().spawnOptions(), encoding: 'utf8' });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('working folder no longer exists')]);
+});
+
+test('kept sandboxes are not taken for specs', () => {
+  const suite = new Suite({ 'specs/a.yaml': casesFile('{name: x, run: echo oops > data.yaml}') });
+  expect(suite.cli(['--keep', '--basetemp', 'specs']).status).toBe(0);
+  expect(suite.cli(['lint']).status).toBe(0);
 });
 
 test('with nothing to run the exit code is 5, and the message says why', () => {

@@ -124,6 +124,22 @@ test('the digest follows the specs and the selection, not the checkout or the sh
   expect(await digest('echo', { keywords: ['::a'] })).not.toBe(original);
 });
 
+test("a step's `if` does not move cases between shards, and the digest shows when sharing differs", async () => {
+  const spec = casesFile(
+    '{name: a, steps: [run: echo, {run: echo, if: env.S}]}',
+    '{name: b, steps: [run: echo, {run: echo, if: "!env.S"}]}',
+    '{name: c, matrix: {i: [1, 2]}, confoverrides: {v: "${{ matrix.i }}"}}',
+  );
+  const shard = async (text: string, env = {}) => {
+    const { suite, project } = await planned(text, env);
+    const plan = makePlan(suite, { shard: { index: 1, total: 2 } });
+    return [plan.cases.map(nameOf), planDigest(plan, project)];
+  };
+  expect(await shard(spec, { S: '1' })).toEqual(await shard(spec));
+  const shared = casesFile('{name: a, env: {V: "${{ env.S }}"}}', '{name: b, env: {V: 1}}');
+  expect((await shard(shared, { S: '1' }))[1]).not.toBe((await shard(shared, { S: '2' }))[1]);
+});
+
 test('a chain as long as the suite is planned without recursion', async () => {
   const { suite, codes } = await planned(
     casesFile(`{name: x, srcdir: d, run: echo, matrix: {v: [${[...Array(20_000).keys()]}]}}`),

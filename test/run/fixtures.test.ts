@@ -107,6 +107,17 @@ test('a service is awaited to the end of its line, drained, and stopped with its
   expect(suite.trace().map(isAlive)).toEqual([false]);
 });
 
+test('a service is ready on a line that never ends, and a teardown runs though its folder was removed', () => {
+  const suite = suiteOf(yaml`
+    fixtures:
+      dots: {service: 'printf ready; while sleep 0.1; do printf .; done', ready: ready, teardown: echo down >> "$TRACE"}
+    cases:
+      - {name: passed, uses: dots, run: 'cd ..; rmdir src'}
+  `);
+  expectOutcomesAsNamed(suite.report(), 1);
+  expect(suite.trace()).toEqual(['down']);
+});
+
 test('a service that dies, never gets ready or cannot start shows why', () => {
   const suite = suiteOf(yaml`
     fixtures:

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Worker } from 'node:worker_threads';
 import { expect, test } from 'vitest';
@@ -46,6 +47,19 @@ test.each([
     expect(report.cases.map(({ outcome }) => outcome)).toEqual('early' in hang ? [] : ['not_run', 'not_run']);
   },
 );
+
+test('an interrupt ends a question to a Python that hangs', async () => {
+  const suite = new Suite({
+    '.venv/bin/python': `#!/bin/sh\n${HANG}\n`,
+    'specs/a.yaml': `cases: [{name: x, run: 'echo \${{ python.version }}'}]`,
+  });
+  fs.chmodSync(suite.path('.venv/bin/python'), 0o755);
+  const child = suite.start(['list'], { env: { RUN_SPECS_PYTHON: undefined } });
+  await eventually(() => suite.trace().length > 0);
+  child.kill('SIGINT');
+  await eventually(() => child.exitCode !== null);
+  expect([child.exitCode, suite.trace().map(isAlive)]).toEqual([130, [false]]);
+});
 
 test('an interrupt ends a check that never would', async () => {
   const suite = new Suite({

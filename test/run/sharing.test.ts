@@ -65,7 +65,7 @@ test.each([
         - {name: passed reader, steps: null, expect: {outputs: {where: <srcdir>}, files: {index.rst: Root}}}
     `);
   const { results } = expectOutcomesAsNamed(suite.report(args), 8);
-  expect(results['failed[hidden]'].message).toMatch(/changed +<srcdir>\/index\.rst\n.*remedy.*isolation: always/);
+  expect(results['failed[hidden]'].message).toMatch(/changed +<srcdir>\/index\.rst\n.*help.*isolation: always/);
   expect(results['failed[output]'].message).toContain('<outdir>/where');
   expect(results['failed[crashing]'].message).toContain('<srcdir>/new');
 });

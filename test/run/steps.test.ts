@@ -149,6 +149,19 @@ test('retries start clean, are counted, and spare an expected failure', () => {
   expect(suite.trace().join(' ')).toBe('up down up down up down');
 });
 
+test('a great many loud failures keep less and less, so that the report can still be written', () => {
+  const run = 'head -c 1000000 /dev/zero; echo last; exit 1';
+  const { cases } = suiteOf(`cases: [{name: x, matrix: {i: [${[...Array(100).keys()]}]}, run: "${run}"}]`).report([
+    '-j',
+    '1',
+  ]);
+  expect(cases.every(({ stdout }) => stdout.endsWith('last\n'))).toBe(true);
+  expect([cases[0].stdout.length, cases[99].stdout]).toEqual([
+    1_000_005,
+    expect.stringMatching(/^\[output cut.*\n[^]{4000}$/),
+  ]);
+});
+
 test('a flood is cut in the report, with a notice', () => {
   const { results } = suiteOf('cases: [{name: x, run: "echo start; yes | head -c 17000000; exit 1"}]').report();
   expect(results.x.stdout).toMatch(/^start\n[^]*left out[^]*limit of 16 MB\]\n$/);

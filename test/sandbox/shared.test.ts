@@ -45,8 +45,11 @@ function vandalisedSuite() {
 /** That user may not be able to reach the checkout, so the package is copied. */
 function reportAsNobody(suite: Suite, args: string[]) {
   const copy = path.join(suite.home, 'package');
-  for (const name of ['dist', 'schema', 'package.json'])
-    fs.cpSync(packageFile(name), path.join(copy, name), { recursive: true });
+  // Another test's run may be saving the code cache just now.
+  const filter = (file: string) => !file.endsWith('.tmp');
+  for (const name of ['dist', 'schema', 'package.json']) {
+    fs.cpSync(packageFile(name), path.join(copy, name), { recursive: true, filter });
+  }
   execFileSync('chown', ['-R', `${NOBODY}`, suite.home]);
   const argv = [path.join(copy, 'dist', path.basename(CLI)), ...args, '--reporter', 'json'];
   const { stdout, stderr } = spawnSync(process.execPath, argv, {

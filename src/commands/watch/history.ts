@@ -1,8 +1,7 @@
 import { groupBy } from '../../common/collections.js';
 import { canonical, hash } from '../../plan/canonical.js';
 import type { PlacedCase, Plan } from '../../plan/model.js';
-import { isFailure } from '../../report/verdict.js';
-import type { CaseResult } from '../../run/events.js';
+import { isFailure, type CaseResult } from '../../run/events.js';
 
 /** Texts that change when the files behind a case do. */
 export interface Stamps {

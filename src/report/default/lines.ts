@@ -1,9 +1,9 @@
 import { formatDuration } from '../../common/duration.js';
 import { plural } from '../../common/text.js';
-import type { BuildResult, CaseResult, RunEvent } from '../../run/events.js';
+import { isFailure, type BuildResult, type CaseResult, type RunEvent } from '../../run/events.js';
 import type { Paint, Style } from '../colour.js';
 import { firstLine, oneLine } from '../text.js';
-import { isFailure, STYLE_OF } from '../verdict.js';
+import { STYLE_OF } from '../verdict.js';
 
 const LABEL_WIDTH = 'skipped'.length;
 

@@ -1,9 +1,8 @@
-import type { CaseResult, RunEvent } from '../../run/events.js';
+import { isFailure, type CaseResult, type RunEvent } from '../../run/events.js';
 import { painter } from '../colour.js';
 import { formatDiagnostic } from '../diagnostics.js';
 import type { ReporterContext } from '../reporter.js';
 import { printable } from '../text.js';
-import { isFailure } from '../verdict.js';
 import { formatEnding } from './ending.js';
 import { buildLine, caseLine, labelled, startLine } from './lines.js';
 

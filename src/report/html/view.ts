@@ -2,13 +2,13 @@ import { groupBy } from '../../common/collections.js';
 import { formatDuration } from '../../common/duration.js';
 import { plural } from '../../common/text.js';
 import type { Failure } from '../../expect/types.js';
-import type { CaseResult, Outcome, Report, Timing } from '../../run/events.js';
+import { isFailure, type CaseResult, type Outcome, type Report, type Timing } from '../../run/events.js';
 import { formatPlace } from '../../spec/diagnostic.js';
 import { formatDiagnostic } from '../diagnostics.js';
 import type { ReporterContext } from '../reporter.js';
 import { rerunCommand } from '../rerun.js';
 import { excerptOf, oneLine } from '../text.js';
-import { countsOf, faultsOf, hasPassed, isFailure, type Count } from '../verdict.js';
+import { countsOf, faultsOf, hasPassed, type Count } from '../verdict.js';
 
 /** A titled piece of text, with a failed check's rows and diff. */
 interface Block {

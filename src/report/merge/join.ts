@@ -1,7 +1,6 @@
 import { greatest, groupBy } from '../../common/collections.js';
 import { compareText } from '../../common/text.js';
-import { summarise, type CaseResult, type Report, type Timing } from '../../run/events.js';
-import { isFailure } from '../verdict.js';
+import { isFailure, summarise, type CaseResult, type Report, type Timing } from '../../run/events.js';
 import { shardOf, type Part } from './coverage.js';
 
 /** One report from several, whatever order they are given in. `gaps` become its problems. */

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { StepError } from '../../common/errors.js';
+import { StepError, orUndefined } from '../../common/errors.js';
 import { isWithin } from '../../system/real-path.js';
 import { explainFailure } from './failure.js';
-import { attempt, bytesOf, namesIn, textOf, toRaw, type RawPath } from './raw-path.js';
+import { bytesOf, namesIn, textOf, toRaw, type RawPath } from './raw-path.js';
 import { removeEntry } from './remove.js';
 import { isWorkspaceHome } from './workspace.js';
 
@@ -75,7 +75,7 @@ function copyFolder({ from, to }: Pair, copying: Copying): void {
 function copyLink({ from, to }: Pair, copying: Copying): void {
   const text = fs.readlinkSync(bytesOf(from), 'latin1');
   if (staysInside(text, path.relative(copying.tree.from, from))) return writeLink(text, to);
-  const real = attempt(() => realPath(from));
+  const real = orUndefined(() => realPath(from));
   const target = real ?? text;
   const home = copying.trees.find((tree) => isWithin(tree.from, target));
   if (home && target === path.normalize(target))

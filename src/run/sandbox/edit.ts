@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { StepError } from '../../common/errors.js';
+import { escapeRegex } from '../../common/regex.js';
 import type { SandboxDirs } from '../../tools/tool.js';
 import { letClockPass } from './clock.js';
 import { targetInside } from './confine.js';
@@ -54,7 +55,7 @@ function touch(file: string): void {
 /** Works on bytes, one to a character, so that the rest of a file that is not UTF-8 survives. */
 function replace(file: string, edit: Extract<Edit, { kind: 'replace' }>): void {
   const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
-  const literal = asBytes(edit.old).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const literal = escapeRegex(asBytes(edit.old));
   const pattern = new RegExp(literal.replace(/(?<!\r)\n/g, '\r?\n'), 'g');
   const content = fs.readFileSync(file, 'latin1');
   if (edit.old === '' || content.search(pattern) < 0) {

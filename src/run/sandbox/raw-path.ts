@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { orUndefined } from '../../common/errors.js';
 
 /** A path with one character for each byte, so that `node:path` can work on names that are not UTF-8. */
 export type RawPath = string;
@@ -27,19 +28,10 @@ export function walk(folder: RawPath, visit: (file: RawPath, stats: fs.BigIntSta
   const waiting = [folder];
   for (let file = waiting.pop(); file !== undefined; file = waiting.pop()) {
     const entry = file;
-    const stats = attempt(() => fs.lstatSync(bytesOf(entry), { bigint: true }));
+    const stats = orUndefined(() => fs.lstatSync(bytesOf(entry), { bigint: true }));
     if (!stats) continue;
     visit(entry, stats);
     if (!stats.isDirectory()) continue;
-    for (const name of attempt(() => namesIn(entry)) ?? []) waiting.push(entry + path.sep + name);
-  }
-}
-
-/** The result of a file operation that is allowed to fail. */
-export function attempt<T>(operation: () => T): T | undefined {
-  try {
-    return operation();
-  } catch {
-    return undefined;
+    for (const name of orUndefined(() => namesIn(entry)) ?? []) waiting.push(entry + path.sep + name);
   }
 }

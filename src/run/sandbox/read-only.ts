@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { orUndefined } from '../../common/errors.js';
 import { compareText } from '../../common/text.js';
 import { letClockPass } from './clock.js';
 import { explainFailure } from './failure.js';
-import { attempt, bytesOf, namesIn, textOf, toRaw, walk, type RawPath } from './raw-path.js';
+import { bytesOf, namesIn, textOf, toRaw, walk, type RawPath } from './raw-path.js';
 import { removeTree } from './remove.js';
 
 const WRITE_BITS = 0o222;
@@ -78,7 +79,8 @@ function copyExactly(from: RawPath, to: RawPath): void {
     fs.symlinkSync(fs.readlinkSync(source, 'buffer'), copy);
   } else if (stats.isDirectory()) {
     fs.mkdirSync(copy);
-    for (const name of attempt(() => namesIn(from)) ?? []) copyExactly(from + path.sep + name, to + path.sep + name);
+    for (const name of orUndefined(() => namesIn(from)) ?? [])
+      copyExactly(from + path.sep + name, to + path.sep + name);
     fs.chmodSync(copy, Number(stats.mode));
   } else if (stats.isFile()) {
     fs.copyFileSync(source, copy, fs.constants.COPYFILE_FICLONE | fs.constants.COPYFILE_EXCL);

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, bytesOf, namesIn, toRaw, type RawPath } from './raw-path.js';
+import { orUndefined } from '../../common/errors.js';
+import { bytesOf, namesIn, toRaw, type RawPath } from './raw-path.js';
 
 const OWNER_ALL = 0o700;
 const MOST_PENDING = 8;
@@ -19,19 +20,19 @@ export function removeEntry(entry: RawPath): void {
  * A tree's path and files are gone at once, and its empty folders follow.
  */
 export class Bin {
-  readonly #pending = new Set<Promise<void>>();
+  private readonly pending = new Set<Promise<void>>();
 
   /** Resolves when there is room for more. */
   async discard(trees: readonly string[]): Promise<void> {
     for (const tree of trees) {
-      const removal = removeInBackground(tree).finally(() => this.#pending.delete(removal));
-      this.#pending.add(removal);
+      const removal = removeInBackground(tree).finally(() => this.pending.delete(removal));
+      this.pending.add(removal);
     }
-    while (this.#pending.size > MOST_PENDING) await Promise.race(this.#pending);
+    while (this.pending.size > MOST_PENDING) await Promise.race(this.pending);
   }
 
   async emptied(): Promise<void> {
-    await Promise.all(this.#pending);
+    await Promise.all(this.pending);
   }
 }
 
@@ -50,7 +51,7 @@ async function removeInBackground(tree: string): Promise<void> {
 /** Hands each folder to `emptied`, after the folders inside it. */
 function removeFiles(entry: RawPath, emptied: (folder: Buffer) => void): void {
   const file = bytesOf(entry);
-  attempt(() => {
+  orUndefined(() => {
     const stats = fs.lstatSync(file, { throwIfNoEntry: false });
     if (!stats) return;
     if (!stats.isDirectory()) return fs.unlinkSync(file);

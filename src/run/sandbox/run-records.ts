@@ -2,9 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { errorCode } from '../../common/errors.js';
+import { errorCode, orUndefined } from '../../common/errors.js';
 import { writeFileAtomically } from '../../system/atomic-write.js';
-import { attempt } from './raw-path.js';
 import { removeTree } from './remove.js';
 
 const RUNS_KEPT = 3;
@@ -68,7 +67,7 @@ function newestRun(home: string): number {
 
 /** The run during which this one ended or crashed; `undefined` if it may be alive, or the record is not ours. */
 function endOf(home: string, run: number): number | undefined {
-  return attempt(() => {
+  return orUndefined(() => {
     const record = JSON.parse(fs.readFileSync(recordFile(home, run), 'utf8')) as RunRecord;
     if ('endedDuring' in record) return record.endedDuring;
     const crashed =
@@ -84,7 +83,7 @@ function forget(home: string, run: number): void {
 
 /** Where a process id has its meaning. Containers can share a folder and a host name, but not their processes. */
 function machine(): string {
-  return `${os.hostname()} ${attempt(() => fs.readlinkSync('/proc/self/ns/pid')) ?? ''}`;
+  return `${os.hostname()} ${orUndefined(() => fs.readlinkSync('/proc/self/ns/pid')) ?? ''}`;
 }
 
 function isRunning(pid: number): boolean {

@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { messageOf, UsageError } from '../../common/errors.js';
+import { messageOf, UsageError, orUndefined } from '../../common/errors.js';
 import type { Environment } from '../../system/process-types.js';
-import { attempt } from './raw-path.js';
 import { removeTree } from './remove.js';
 import { endRun, runFolder, startRun } from './run-records.js';
 
@@ -24,7 +23,7 @@ export function openWorkspace({ basetemp, env }: { basetemp?: string; env: Envir
     const base = runFolder(home, run);
     const close = (keep: boolean): void => {
       if (!keep) removeTree(base);
-      attempt(() => endRun(home, run));
+      orUndefined(() => endRun(home, run));
     };
     return { base, close };
   } catch (error) {

@@ -18,7 +18,10 @@ export function drive(
         const running = perform(action, worker);
         if (!running) continue;
         idle.pop();
-        running.then(() => (idle.push(worker), feed())).catch(reject);
+        running
+          .then(() => idle.push(worker))
+          .then(feed)
+          .catch(reject);
       }
       if (idle.length === workers) resolve();
     };

@@ -3,7 +3,7 @@ import { hash } from '../../plan/canonical.js';
 import { caseEstimate, sharedEstimate } from '../../plan/estimates.js';
 import { orderByNeeds } from '../../plan/graph-order.js';
 import type { Timings } from '../../plan/shards.js';
-import type { Task } from '../../plan/tasks.js';
+import { caseOf, type Task } from '../../plan/tasks.js';
 
 export interface PriorityOptions {
   /** Shuffles the order, the same way for the same seed. */
@@ -44,7 +44,7 @@ export function byPriority(tasks: readonly Task[], { seed, timings }: PriorityOp
 function finishesSandbox(task: Task): boolean {
   if (task.kind === 'build') return false;
   const { sandbox } = task.testCase;
-  return task.needs.some((need) => (need.kind === 'build' ? need.cases[0] : need.testCase).sandbox === sandbox);
+  return task.needs.some((need) => caseOf(need).sandbox === sandbox);
 }
 
 function chainLengths(tasks: readonly Task[], timings: Timings | undefined): Map<Task, number> {

@@ -1,7 +1,7 @@
 import TinyQueue from 'tinyqueue';
 import { remember } from '../../common/collections.js';
 import type { Fixture } from '../../plan/model.js';
-import type { Task } from '../../plan/tasks.js';
+import { caseOf, type Task } from '../../plan/tasks.js';
 import type { Outcome } from '../events.js';
 import { Lifetimes } from './lifetimes.js';
 
@@ -123,7 +123,7 @@ export class Scheduler {
 
   /** Needs are judged only when all have finished, so that the order in which they did changes nothing. */
   private settle(task: Task, fixtureFailure: string | undefined): Settlement | undefined {
-    const { skip, blocked } = task.kind === 'case' ? task.testCase : task.cases[0];
+    const { skip, blocked } = caseOf(task);
     if (skip !== undefined) return { outcome: 'skipped', message: skip };
     const unmet = task.needs.map((need) => this.nodeOf(need)).filter(({ outcome }) => outcome !== 'passed');
     const because = (outcome: Outcome, ...causes: (keyof typeof AS_A_NEED)[]): Settlement | undefined => {

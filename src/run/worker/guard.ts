@@ -29,7 +29,7 @@ export async function guardSandbox(dirs: SandboxDirs, at: Place): Promise<() => 
       subject: 'the sandbox is read-only',
       rows: [
         ['changed', named.join('\n')],
-        ['remedy', remedy],
+        ['help', remedy],
       ],
     };
   };

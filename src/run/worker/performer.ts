@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { within } from '../../common/deadline.js';
 import { formatDuration } from '../../common/duration.js';
 import { StartError, StepError } from '../../common/errors.js';
 import { isBuild, isEdit, type BuildStep, type RunStep, type Step, type Work } from '../../plan/model.js';
@@ -8,7 +9,6 @@ import { itemsOf, textOf, type Tree } from '../../spec/tree.js';
 import type { Environment, Processes } from '../../system/process-types.js';
 import type { BuildRequest, DoctreeRequest, StepResult, ToolSettings } from '../../tools/tool.js';
 import type { Toolbox } from '../../tools/toolbox.js';
-import { within } from '../deadline.js';
 import { targetInside } from '../sandbox/confine.js';
 import { applyEdits } from '../sandbox/edit.js';
 import { resolveAt, sandboxEnvironment, withProjectPrograms, withVariables, type CaseSite } from '../site.js';

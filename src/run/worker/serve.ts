@@ -22,6 +22,7 @@ export function serve(afterWork: () => void): void {
     hasWorked ||= operation === 'run';
     if (operation === 'close' && hasWorked) afterWork();
     if (wantsReply) port.postMessage(reply);
+    else if ('bug' in reply) throw reply.bug;
   }
 
   warmLauncher();

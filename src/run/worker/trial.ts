@@ -41,13 +41,17 @@ export class Trial {
     restoreIfStale(this.job);
     await prepareSandbox(this.job, this.equipment.settings.root);
     for (const step of this.job.work.steps) await this.take(step);
-    for (const judge of this.job.work.steps.length === 0 ? this.judges : []) {
-      await this.failOnStepError([judge], undefined, () => judge.checkCase(this.seen, this.job.site));
-    }
+    if (this.job.work.steps.length === 0) await this.checkWithoutSteps();
     // What is still running could change the sandbox after it was checked.
     await this.equipment.processes.close();
     const change = this.findChanges?.();
     return this.judges.map((judge) => this.verdict(judge, change));
+  }
+
+  private async checkWithoutSteps(): Promise<void> {
+    for (const judge of this.judges) {
+      await this.failOnStepError([judge], undefined, () => judge.checkCase(this.seen, this.job.site));
+    }
   }
 
   private async take(step: Step): Promise<void> {

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { within } from '../../common/deadline.js';
 import { StartError } from '../../common/errors.js';
 import { packageFile } from '../../package-files.js';
 import type { Environment } from '../../system/process-types.js';
@@ -52,12 +53,17 @@ export function pythonError(python: string, reason: string, output = ''): StartE
   return new StartError(`The Python interpreter \`${python}\` ${reason}. ${REMEDY}\n${output}`.trim());
 }
 
-export async function probePython(settings: ToolSettings, modules: readonly string[]): Promise<PythonFacts> {
+export async function probePython(
+  settings: ToolSettings,
+  modules: readonly string[],
+  interrupt?: AbortSignal,
+): Promise<PythonFacts> {
   const { python, root, env, sphinx } = settings;
   const processes = (await import('../../system/processes.js')).openProcesses();
   const argv = [python, ...hostArguments('probe', [sphinx.path, modules])];
-  const { ending, stdout, stderr } = await processes
-    .run({ argv, cwd: root, env }, AbortSignal.timeout(PROBE_TIMEOUT_MS))
+  const { ending, stdout, stderr } = await within(PROBE_TIMEOUT_MS, interrupt, (signal) =>
+    processes.run({ argv, cwd: root, env }, signal),
+  )
     .catch(() => Promise.reject(pythonError(python, 'was not found, or cannot be run')))
     .finally(() => processes.close());
   const answer = Buffer.from(stdout.bytes).toString().trimEnd().split('\n').at(-1) ?? '';
