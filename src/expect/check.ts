@@ -11,29 +11,28 @@ import { entriesUnder } from './walk.js';
 
 const UNBOUNDED = new Set(['matches', 'not_matches', 'lines', 'scrub', 'snapshot', 'css', 'xpath', 'json']);
 
-/** Runs the checks that are written in the expectations, and reports all that fail. It writes nothing. */
-export async function checkExpectations(
-  expectations: readonly Expectation[],
+/** Runs the checks that are written in one `expect`, and reports all that fail. It writes nothing. */
+export async function checkExpectation(
+  expectation: Expectation,
   seen: Observation,
   options: CheckOptions,
 ): Promise<CheckResult> {
-  const [first] = expectations;
-  if (!first) return { failures: [], snapshots: [], timedOut: false };
+  const { expect } = expectation;
   const findings: Finding[] = [];
   const scope: Scope = {
-    at: first.expect.at,
+    at: expect.at,
     trail: [],
     address: [],
     scrubs: [],
     report: (finding) => findings.push(finding),
     normalise: normaliser(seen.dirs, seen.buildTmpdir),
-    libraries: await loadLibraries(expectations.map(({ expect }) => expect)),
+    libraries: await loadLibraries(expect),
     snapshots: new SnapshotCollector(options),
     progress: {},
   };
-  const work = (): void => checkAll(expectations, seen, options, scope);
+  const work = (): void => checkAll(expectation, seen, options, scope);
   // The time limit starts a thread, which costs more than a simple case's whole command.
-  const needsLimit = options.scrub !== undefined || expectations.some(({ expect }) => mayRunAway(expect));
+  const needsLimit = options.scrub !== undefined || mayRunAway(expect);
   const timedOut = needsLimit && !withTimeLimit(options.timeoutMs, work);
   if (!needsLimit) work();
   if (timedOut) {
@@ -51,12 +50,10 @@ function mayRunAway(expect: Tree): boolean {
   return entriesUnder(expect).some(({ key }) => UNBOUNDED.has(key.text) || key.text.includes('*'));
 }
 
-function checkAll(expectations: readonly Expectation[], seen: Observation, { scrub }: CheckOptions, top: Scope): void {
+function checkAll({ expect, step }: Expectation, seen: Observation, { scrub }: CheckOptions, top: Scope): void {
   attempt({ ...top, at: scrub?.at ?? top.at, trail: ['scrub'] }, () => {
     const scrubs = scrubRules(scrub, top.normalise);
-    for (const { expect, step } of expectations) {
-      checkTargets(expect, seen, { ...top, scrubs, address: step === undefined ? [] : [`step ${step}`] });
-    }
+    checkTargets(expect, seen, { ...top, scrubs, address: step === undefined ? [] : [`step ${step}`] });
     top.snapshots.compareAll(top.report);
   });
 }

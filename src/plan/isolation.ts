@@ -1,6 +1,6 @@
 import { openReferences } from '../spec/references.js';
 import { flagAt, textAt } from './values.js';
-import { isEdit, type Case, type Isolation } from './model.js';
+import { isEdit, runsCommands, type Case, type Isolation } from './model.js';
 
 export interface Choice {
   readonly isolation: Isolation;
@@ -33,7 +33,7 @@ export function chooseIsolation(testCase: Case): Choice {
 function riskOfSharing({ work, markers, fixtures }: Case): string | undefined {
   const [step, ...others] = work.steps;
   if (work.steps.some(isEdit)) return 'it edits its sources';
-  if (work.steps.some(({ kind }) => kind === 'run')) return 'it runs a command';
+  if (runsCommands(work)) return 'it runs a command';
   if (step?.kind !== 'build') return 'it has no step to run';
   if (others.length > 0) return 'it builds more than once';
   if (step.settings.freshenv) return 'it sets freshenv';

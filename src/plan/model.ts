@@ -168,3 +168,17 @@ export function isBuild(step: Step): step is BuildStep {
 export function isEdit(step: Step): step is EditStep {
   return step.kind !== 'build' && step.kind !== 'run';
 }
+
+export function runsCommands({ steps }: Work): boolean {
+  return steps.some(({ kind }) => kind === 'run');
+}
+
+/** The case's own `expect`, and those of these steps. */
+export function expectsOf({ expect }: Case, steps: readonly Step[]): Tree[] {
+  return [expect, ...steps.map((step) => step.expect)].filter((tree) => tree !== undefined);
+}
+
+/** A retry starts in a new sandbox, which would not hold what the cases before it left. */
+export function mayRetry({ isolation }: PlacedCase): boolean {
+  return isolation !== 'srcdir' && isolation !== 'grouped';
+}

@@ -1,5 +1,5 @@
 import { groupBy, type Group } from '../common/collections.js';
-import { isBuild, type Fixture, type PlacedCase, type Sandbox } from './model.js';
+import { isBuild, runsCommands, type Fixture, type PlacedCase, type Sandbox } from './model.js';
 
 interface TaskBase {
   readonly needs: Task[];
@@ -49,7 +49,7 @@ export function tasksOf(cases: readonly PlacedCase[], round = 1): Task[] {
   // A command has a shared sandbox to itself, so even the cases that only read must take turns.
   const guarded = new Set<Sandbox>();
   for (const [sandbox, group] of sharers) {
-    if (sandbox.sharing === 'build' && group.some(({ work }) => !work.steps.every(isBuild))) guarded.add(sandbox);
+    if (sandbox.sharing === 'build' && group.some(({ work }) => runsCommands(work))) guarded.add(sandbox);
   }
   const byId = new Map(cases.map((one) => [one.id, caseTask(one, round, guarded.has(one.sandbox))]));
   const tasksFor = (ids: readonly string[]): Task[] => ids.map((id) => byId.get(id) as Task);

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { formatFailure } from '../expect/format.js';
 import type { SnapshotUse } from '../expect/types.js';
-import type { PlacedCase } from '../plan/model.js';
+import { mayRetry, runsCommands, type PlacedCase } from '../plan/model.js';
 import type { BuildTask, CaseTask } from '../plan/tasks.js';
-import type { Attempt, CaseResult, RunEvent } from './events.js';
+import { isFailure, type Attempt, type CaseResult, type RunEvent } from './events.js';
 import { Jobs, type JobOptions } from './jobs.js';
 import { OutputBudget } from './output-budget.js';
 import type { WorkerPool } from './pool.js';
@@ -49,7 +49,7 @@ export class Executor {
   async runCase(task: CaseTask, worker: number): Promise<Conclusion> {
     const { testCase } = task;
     const attempts: Attempt[] = [];
-    const retries = testCase.isolation === 'srcdir' || testCase.isolation === 'grouped' ? 0 : testCase.retries;
+    const retries = mayRetry(testCase) ? testCase.retries : 0;
     for (;;) {
       this.options.emit({ type: 'task-started', kind: 'case', label: testCase.id, worker });
       const start = performance.now();
@@ -57,7 +57,7 @@ export class Executor {
       const { lease, verdict } = await (isPrivate ? this.tryAlone(testCase, worker) : this.tryShared(task, worker));
       const { outcome, message, failures } = judge(verdict, testCase);
       const isLast = outcome !== 'failed' || verdict.outcome !== 'failed' || attempts.length >= retries;
-      const keep = this.options.keepAll || (isLast && (outcome === 'failed' || outcome === 'error'));
+      const keep = this.options.keepAll || (isLast && isFailure({ outcome }));
       this.options.sandboxes.keepsAny ||= keep;
       if (!keep) this.remove(isPrivate ? [lease.folder, lease.dirs.tmpdir] : [lease.dirs.tmpdir], worker);
       else if (!isPrivate) this.options.sandboxes.commonsOf(testCase, task.round).keep = true;
@@ -90,7 +90,7 @@ export class Executor {
     if (decided) return { lease, verdict: decided };
     const shared = commons.build && { ...commons.build, stale: commons.stale };
     const [verdict] = (await this.jobs.run([testCase], lease, shared, pool.worker(worker))) as [Verdict];
-    if (testCase.work.steps.some(({ kind }) => kind === 'run')) commons.stale = verdict.spoiled === true;
+    if (runsCommands(testCase.work)) commons.stale = verdict.spoiled === true;
     else commons.stale &&= verdict.spoiled === true;
     if (testCase.sandbox.sharing === 'replicas' && verdict.outcome === 'passed') commons.usable.push(lease.folder);
     return { lease, verdict };

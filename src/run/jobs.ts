@@ -4,9 +4,10 @@ import { orUndefined, StepError } from '../common/errors.js';
 import { formatFailure } from '../expect/format.js';
 import { doctreesWanted } from '../expect/requests.js';
 import { fixturesReferenced } from '../plan/fixture-table.js';
-import { isBuild, type PlacedCase } from '../plan/model.js';
+import { expectsOf, isBuild, runsCommands, type PlacedCase } from '../plan/model.js';
 import { entriesOf, type Entry, type Tree } from '../spec/tree.js';
 import type { Environment } from '../system/process-types.js';
+import { isFailure } from './events.js';
 import type { FixtureHost } from './fixtures/host.js';
 import type { Lease } from './sandboxes.js';
 import { sandboxEnvironment, withVariables, type CaseSite } from './site.js';
@@ -39,7 +40,6 @@ export class Jobs {
     worker: WorkerClient,
   ): Promise<Verdict | undefined> {
     const [first] = cases;
-    const expects = cases.flatMap(({ expect, work }) => [expect, ...work.steps.map((step) => step.expect)]);
     return worker
       .call('build', {
         site: siteOf(first, lease, this.options.fixtures),
@@ -47,8 +47,8 @@ export class Jobs {
         work: first.work,
         shared,
         timeoutMs: greatest(cases.map(({ timeoutMs }) => timeoutMs)),
-        doctrees: doctreesWanted(expects.filter((expect) => expect !== undefined)),
-        needsBackup: cases.some(({ work }) => !work.steps.every(isBuild)),
+        doctrees: doctreesWanted(cases.flatMap((one) => expectsOf(one, one.work.steps))),
+        needsBackup: cases.some(({ work }) => runsCommands(work)),
       })
       .catch((error: unknown) => this.verdictOfMishap(error));
   }
@@ -156,7 +156,7 @@ function awaitsCaseFixture({ key, value }: Entry, { fixtureNames }: PlacedCase):
 }
 
 function withDeadServices(verdict: Verdict, { fixtures }: PlacedCase, host: FixtureHost): Verdict {
-  const deaths = verdict.outcome === 'failed' || verdict.outcome === 'error' ? host.deaths(fixtures) : [];
+  const deaths = isFailure(verdict) ? host.deaths(fixtures) : [];
   if (deaths.length === 0) return verdict;
   if (verdict.message === undefined) return { ...verdict, failures: [...verdict.failures, ...deaths] };
   return { ...verdict, message: [verdict.message, ...deaths.map(formatFailure)].join('\n') };

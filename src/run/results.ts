@@ -1,4 +1,4 @@
-import type { Group } from '../common/collections.js';
+import { remember, type Group } from '../common/collections.js';
 import { formatFailure } from '../expect/format.js';
 import type { PlacedCase, Plan } from '../plan/model.js';
 import type { CaseTask } from '../plan/tasks.js';
@@ -15,7 +15,7 @@ interface Concluded {
 export class Results {
   failures = 0;
   private readonly final = new Map<string, CaseResult>();
-  private readonly rounds = new Map<string, Group<Conclusion>>();
+  private readonly earlierRounds = new Map<string, Conclusion[]>();
   /** Under `-u`, those with a snapshot that a later case may yet disagree on. */
   private readonly held: Concluded[] = [];
   private readonly order: ReadonlyMap<string, number>;
@@ -31,14 +31,13 @@ export class Results {
 
   record({ testCase, round }: CaseTask, latest: Conclusion): void {
     if (this.final.has(testCase.id)) return;
-    const rounds: Group<Conclusion> = [latest, ...(this.rounds.get(testCase.id) ?? [])];
-    this.rounds.set(testCase.id, rounds);
-    if (rounds.length < this.repeat && !isFailure(latest)) return;
-    this.rounds.delete(testCase.id);
+    const earlier = remember(this.earlierRounds, testCase.id, () => []);
+    if (round < this.repeat && !isFailure(latest)) return void earlier.push(latest);
+    this.earlierRounds.delete(testCase.id);
     if (this.repeat > 1 && isFailure(latest)) {
       this.emit({ type: 'notice', message: `${testCase.id} did not pass in round ${round} of ${this.repeat}` });
     }
-    const concluded = { testCase, conclusion: combine(rounds) };
+    const concluded = { testCase, conclusion: combine([latest, ...earlier.reverse()]) };
     const { outcome, snapshots = [] } = concluded.conclusion;
     if (this.update && outcome === 'passed' && snapshots.some(({ named }) => named)) this.held.push(concluded);
     else this.publish([concluded]);

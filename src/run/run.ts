@@ -54,6 +54,7 @@ class Run {
   private readonly update?: SnapshotUpdate;
   private readonly builds: BuildResult[] = [];
   private readonly emit: (event: RunEvent) => void;
+  private readonly maxfail: number;
   private readonly startedAt = performance.now();
 
   constructor(
@@ -65,7 +66,8 @@ class Run {
     private readonly options: RunOptions,
   ) {
     const { fixtures, interrupt, settings, emit } = session;
-    const { updateSnapshots = false, keep = false, repeat = 1 } = options;
+    const { updateSnapshots = false, keep = false, repeat = 1, maxfail = Infinity } = options;
+    this.maxfail = maxfail;
     this.emit = emit;
     this.scheduler = new Scheduler(tasks);
     this.executor = new Executor({
@@ -110,6 +112,10 @@ class Run {
     this.pool.abort();
   }
 
+  private get hasFailedEnough(): boolean {
+    return this.results.failures >= this.maxfail;
+  }
+
   private start(action: Action, worker: number): Promise<void> | undefined {
     if (action.kind !== 'settle')
       return this.act(action, worker).then(() => this.emit({ type: 'worker-idle', worker }));
@@ -151,14 +157,14 @@ class Run {
   private conclude(task: CaseTask, conclusion: Conclusion, worker: number): void {
     this.executor.release(task, worker);
     this.results.record(task, conclusion);
-    const { maxfail = Infinity } = this.options;
-    if (this.results.failures >= maxfail)
-      this.scheduler.stop(`the run stopped after ${plural(maxfail, 'failure')} (--maxfail)`);
+    if (this.hasFailedEnough) {
+      this.scheduler.stop(`the run stopped after ${plural(this.maxfail, 'failure')} (--maxfail)`);
+    }
     this.scheduler.finishTask(task, conclusion.outcome);
   }
 
   private pruneSnapshots(cases: readonly CaseResult[]): string | undefined {
-    const wasCutShort = this.session.interrupt.aborted || this.results.failures >= (this.options.maxfail ?? Infinity);
+    const wasCutShort = this.session.interrupt.aborted || this.hasFailedEnough;
     if (!this.update || !this.plan.whole || wasCutShort) return undefined;
     const outcomes = new Map(cases.map(({ id, outcome }) => [id, outcome]));
     return this.update.prune(this.plan.cases, (id) => outcomes.get(id));

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lintExpectations } from '../expect/lint.js';
+import { expectsOf } from '../plan/model.js';
 import { FOLDERS } from '../plan/resolver.js';
 import { planSuite, type DefaultFlags, type Suite } from '../plan/suite.js';
 import { hasErrors, type Diagnostic } from '../spec/diagnostic.js';
@@ -71,10 +72,10 @@ export class Session {
 
 async function examine(project: Project, world: World, flags: DefaultFlags): Promise<Examined> {
   const suite = planSuite(project, world, flags);
-  const expects = suite.cases.flatMap(({ expect, allSteps }) => [expect, ...allSteps.map((step) => step.expect)]);
+  const expects = suite.cases.flatMap((one) => expectsOf(one, one.allSteps));
   const scrubs = suite.cases.map(({ work }) => work.scrub);
   const patterns = await lintExpectations(
-    expects.filter((tree) => tree !== undefined).map(withFolderNames),
+    expects.map(withFolderNames),
     scrubs.filter((tree) => tree !== undefined).map(withFolderNames),
   );
   // Planning holds up the event loop, which takes up to two turns to deliver a Ctrl-C that came meanwhile.

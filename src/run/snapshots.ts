@@ -2,7 +2,7 @@ import { groupBy } from '../common/collections.js';
 import { messageOf } from '../common/errors.js';
 import { removeObsoleteSnapshots, writeSnapshot } from '../expect/snapshot-store.js';
 import type { Failure, SnapshotUse } from '../expect/types.js';
-import type { PlacedCase } from '../plan/model.js';
+import { expectsOf, type PlacedCase } from '../plan/model.js';
 import { fromRoot } from '../spec/root.js';
 import type { Outcome, Report } from './events.js';
 
@@ -56,13 +56,11 @@ export class SnapshotUpdate {
 
   /** Only for a whole run. Returns why it failed, if it did. */
   prune(cases: readonly PlacedCase[], outcomeOf: (id: string) => Outcome | undefined): string | undefined {
-    const owners = cases.map(({ id, file, work, allSteps, expect }) => ({
-      id,
-      file,
-      complete: outcomeOf(id) === 'passed' && work.steps.length === allSteps.length,
-      expects: [expect, ...allSteps.map((step) => step.expect)].filter((tree) => tree !== undefined),
-      used: this.used.get(id) ?? [],
-    }));
+    const owners = cases.map((testCase) => {
+      const { id, file, work, allSteps } = testCase;
+      const complete = outcomeOf(id) === 'passed' && work.steps.length === allSteps.length;
+      return { id, file, complete, expects: expectsOf(testCase, allSteps), used: this.used.get(id) ?? [] };
+    });
     try {
       this.removed = removeObsoleteSnapshots(this.root, [...new Set(cases.map(({ file }) => file))], owners);
       return undefined;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from 'node:worker_threads';
+import { whenAborted } from '../common/aborting.js';
 import { messageOf, orUndefined, StartError } from '../common/errors.js';
 import { packageFile } from '../package-files.js';
 import { textOf, toJson, valueOf, type Mapping } from '../spec/tree.js';
@@ -8,7 +9,7 @@ import { Capture } from '../system/capture.js';
 import { endGroup } from '../system/groups.js';
 import type { Processes } from '../system/process-types.js';
 import { ThreadPool } from '../system/threads.js';
-import { STOPPED, whenAborted } from './aborting.js';
+import { STOPPED } from './stopped.js';
 import type { ModuleJob, ModuleMessage } from './module/messages.js';
 import type { StepResult, Tool } from './tool.js';
 

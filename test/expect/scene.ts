@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { checkExpectations } from '../../src/expect/check.js';
+import { checkExpectation } from '../../src/expect/check.js';
 import { formatFailure } from '../../src/expect/format.js';
 import type { CheckOptions, Observation } from '../../src/expect/types.js';
 import { substitute } from '../../src/spec/references.js';
@@ -58,8 +58,8 @@ export class Scene {
 
   async check(written: string, { seen, values, step, ...options }: Settings = {}) {
     const { root, dirs, build } = this;
-    const outcome = await checkExpectations(
-      [{ expect: tree(written, { root, ...dirs, ...values }), step }],
+    const outcome = await checkExpectation(
+      { expect: tree(written, { root, ...dirs, ...values }), step },
       { dirs, step: build, build, ...seen },
       {
         root,

@@ -25,9 +25,9 @@ export function isLanguage(key: string): key is Language {
   return key === 'css' || key === 'xpath' || key === 'json';
 }
 
-/** Loads what these expectations need, so that checking can be synchronous and so be interrupted. */
-export async function loadLibraries(expects: readonly Tree[]): Promise<Libraries> {
-  const keys = expects.flatMap(entriesUnder).map(({ key }) => key.text);
+/** Loads what this `expect` needs, so that checking can be synchronous and so be interrupted. */
+export async function loadLibraries(expect: Tree): Promise<Libraries> {
+  const keys = entriesUnder(expect).map(({ key }) => key.text);
   const names = new Set<keyof Modules>(keys.filter(isLanguage));
   if (names.has('css') || names.has('xpath')) names.add('markup');
   const loaded = await Promise.all([...names].map(async (name) => [name, await LOADERS[name]()] as const));

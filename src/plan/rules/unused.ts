@@ -1,6 +1,6 @@
 import { problem } from '../../spec/diagnostic.js';
 import { isNull, textOf, valueOf } from '../../spec/tree.js';
-import { isBuild, type PlacedCase } from '../model.js';
+import { isBuild, mayRetry, type PlacedCase } from '../model.js';
 import { nameOf, type CaseRule } from './rule.js';
 
 /** Why a marker does nothing on this case, if it does nothing. */
@@ -12,6 +12,11 @@ const withoutSphinx: Idle = (testCase) =>
   withoutBuild(testCase) ?? (testCase.work.tool ? 'it does not build with Sphinx' : undefined);
 
 const withoutRun: Idle = ({ markers }) => (valueOf(markers, 'run') ? undefined : 'it has no `run` of its own');
+
+const neverRetried: Idle = (testCase) =>
+  testCase.retries > 0 && !mayRetry(testCase)
+    ? `a case in a ${testCase.isolation} sandbox is never retried`
+    : undefined;
 
 /** For the markers that a command can read too. */
 function unread(mention: RegExp): Idle {
@@ -35,13 +40,7 @@ const IDLE = new Map<string, Idle>([
   ['confoverrides', unread(/RUN_SPECS_CONFOVERRIDES/)],
   ['stdin', withoutRun],
   ['cwd', withoutRun],
-  [
-    'retries',
-    ({ isolation, retries }) =>
-      retries > 0 && (isolation === 'srcdir' || isolation === 'grouped')
-        ? `a case in a ${isolation} sandbox is never retried`
-        : undefined,
-  ],
+  ['retries', neverRetried],
 ]);
 
 export const markersAreUsed: CaseRule = function* (testCase) {

@@ -1,6 +1,6 @@
 import { formatDuration } from '../../common/duration.js';
 import { StepError } from '../../common/errors.js';
-import { checkExpectations } from '../../expect/check.js';
+import { checkExpectation } from '../../expect/check.js';
 import { checkImplicitRules } from '../../expect/implicit.js';
 import type { Failure, Observation, SnapshotUse } from '../../expect/types.js';
 import type { Step, Work } from '../../plan/model.js';
@@ -69,7 +69,7 @@ export class Judge {
       timeoutMs: this.remainingMs,
     };
     const start = performance.now();
-    const { failures, snapshots, timedOut } = await checkExpectations([{ expect, step }], seen, options);
+    const { failures, snapshots, timedOut } = await checkExpectation({ expect, step }, seen, options);
     this.remainingMs -= performance.now() - start;
     for (const failure of failures) this.failures.push(failure);
     for (const snapshot of snapshots) this.snapshots.push(snapshot);

@@ -1,8 +1,8 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import { within } from '../../common/deadline.js';
+import { within } from '../../common/aborting.js';
 import { formatDuration } from '../../common/duration.js';
 import { StartError, StepError } from '../../common/errors.js';
+import { isFolder } from '../../common/files.js';
 import { isBuild, isEdit, type BuildStep, type RunStep, type Step, type Work } from '../../plan/model.js';
 import { commandLine } from '../../spec/shell.js';
 import { itemsOf, textOf, type Tree } from '../../spec/tree.js';
@@ -103,7 +103,7 @@ async function timed(work: () => Promise<StepResult | undefined>): Promise<Perfo
 
 function workingFolder(written: string, { dirs }: CaseSite): string {
   const folder = path.resolve(dirs.srcdir, written);
-  if (!fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+  if (!isFolder(folder)) {
     throw new StepError(
       `the \`cwd\` "${written}" is not a folder in the sandbox; make it under \`files\` or in a step`,
     );

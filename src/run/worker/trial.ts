@@ -3,7 +3,7 @@ import { greatest } from '../../common/collections.js';
 import { StepError } from '../../common/errors.js';
 import { doctreesWanted } from '../../expect/requests.js';
 import type { Failure, Observation } from '../../expect/types.js';
-import { isBuild, type Step } from '../../plan/model.js';
+import { isBuild, runsCommands, type Step } from '../../plan/model.js';
 import type { StepResult } from '../../tools/tool.js';
 import { markReadOnly } from '../sandbox/read-only.js';
 import { removeTree } from '../sandbox/remove.js';
@@ -33,7 +33,7 @@ export class Trial {
     const { work, site, shared, cases } = job;
     this.performer = new Performer(equipment, work, site);
     this.judges = cases.map((checks) => new Judge(checks, work, equipment.settings.root));
-    const cacheKey = work.steps.every(isBuild) ? shared?.key : undefined;
+    const cacheKey = runsCommands(work) ? undefined : shared?.key;
     this.seen = { dirs: site.dirs, buildTmpdir: shared?.tmpdir, cacheKey };
   }
 

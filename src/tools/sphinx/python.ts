@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { within } from '../../common/deadline.js';
+import { within } from '../../common/aborting.js';
 import { StartError } from '../../common/errors.js';
 import { packageFile } from '../../package-files.js';
 import type { Environment } from '../../system/process-types.js';

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { unlessAborted, whenAborted } from '../../common/aborting.js';
 import { errorCode, messageOf, StartError, StepError } from '../../common/errors.js';
 import { endGroup } from '../../system/groups.js';
 import type { Ending, GroupWatcher, Processes } from '../../system/process-types.js';
-import { STOPPED, unlessAborted, whenAborted } from '../aborting.js';
+import { STOPPED } from '../stopped.js';
 import type { BuildRequest, StepResult, Tool, ToolSettings } from '../tool.js';
 import { HostProcess, type Message } from './host-process.js';
 import { Job } from './job.js';

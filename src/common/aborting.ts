@@ -1,10 +1,3 @@
-import type { StepResult } from './tool.js';
-
-const NOTHING = { bytes: new Uint8Array(), truncated: false };
-
-/** A build that was stopped before it began. */
-export const STOPPED: StepResult = { ending: { kind: 'stopped' }, stdout: NOTHING, stderr: NOTHING, warnings: NOTHING };
-
 /** Calls `action` when `signal` aborts, or now if it has. The function that is returned cancels that. */
 export function whenAborted(signal: AbortSignal, action: () => void): () => void {
   if (signal.aborted) action();
@@ -18,4 +11,22 @@ export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise
     const forget = whenAborted(signal, () => resolve(undefined));
     void work.then(resolve, reject).finally(forget);
   });
+}
+
+/** Runs `work` with a signal that aborts after `ms`, or with `outer`. */
+export async function within<T>(
+  ms: number,
+  outer: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const timer = setTimeout(abort, ms);
+  const forget = outer && whenAborted(outer, abort);
+  try {
+    return await work(controller.signal);
+  } finally {
+    clearTimeout(timer);
+    forget?.();
+  }
 }
