@@ -53,6 +53,7 @@ check() {
   fi
   if [ "$1" = "$NEWEST" ]; then
     RUN_SPECS_PYTHON="$PWD/.cache/venvs/sphinx-extensions/bin/python"
+    step npx vitest run --maxWorkers=1 test/tools/sphinx-entry-points.test.ts
     step npx vitest run -c test/tools/sphinx-builders/vitest.config.js -t 'real extensions'
   fi
 }

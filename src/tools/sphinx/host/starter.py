@@ -13,6 +13,7 @@ from .build import build_and_exit
 from .bundled import BUNDLED
 from .cache import CACHE
 from .ending import Ending
+from .entry_points import ENTRY_POINTS
 from .environment import apply_changes, is_read_at_start, is_set_for_every_build, recording_reads
 from .exit_handlers import ExitHandlers
 from .messages import MESSAGES
@@ -54,7 +55,9 @@ class BuildStarter:
         # Nearly all that is made here stays, so looking for garbage would be wasted.
         gc.disable()
         with recording_reads() as by_sphinx, cached_patterns("sphinx"):
+            ENTRY_POINTS.install()
             startup.import_sphinx(settings)
+            ENTRY_POINTS.fill()
             warm_up(settings.scratch)
         startup.stop_writing_bytecode()
         startup.collect_garbage_again()
