@@ -9,6 +9,7 @@ import os
 import sys
 import threading
 from contextlib import suppress
+from itertools import compress
 
 _BUFFERED = {io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom}
 # Files that were open when the host froze its objects, which the collector no longer lists.
@@ -47,7 +48,9 @@ def run_exit_handlers() -> None:
 
 
 def flush_files() -> list[io.IOBase]:
-    files = [*_inherited_files, *(item for item in gc.get_objects() if type(item) in _BUFFERED)]
+    objects = gc.get_objects()
+    # A loop in Python over so many takes three times as long.
+    files = [*_inherited_files, *compress(objects, map(_BUFFERED.__contains__, map(type, objects)))]
     for file in [sys.stdout, sys.stderr, *files]:
         with suppress(Exception):
             file.flush()

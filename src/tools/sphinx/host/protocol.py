@@ -107,8 +107,13 @@ class Log(io.TextIOBase):
         kept = data[: self._room]
         if kept and not self.muted:
             self._room -= len(kept)
-            with open(self._path, "ab") as file:
-                file.write(kept)
+            # A build writes its status a few words at a time, and `open` would make twice the system calls.
+            file = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+            try:
+                while kept:
+                    kept = kept[os.write(file, kept) :]
+            finally:
+                os.close(file)
 
     def write(self, text: str) -> int:
         self.add(readable(text))

@@ -16,7 +16,7 @@ from typing import NoReturn
 
 from .protocol import CHANNEL, BuildFolder, Log, parse_settings, readable
 from .starter import BuildStarter
-from .startup import watched_paths
+from .startup import forget_folders, watched_paths
 from .waiting import WaitingChild
 
 CHUNK = 1 << 16
@@ -56,6 +56,7 @@ class Server:
     def serve(self) -> None:
         files, tidies = watched_paths(self._starter.problem), self._starter.exit_handlers.any_waiting()
         self._send(kind="ready", files=files, tidies=tidies)
+        forget_folders()
         self._fork_ahead()
         while name := self._receive():
             folder = BuildFolder(self._settings, name)

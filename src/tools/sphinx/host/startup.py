@@ -93,6 +93,17 @@ def installed_folders() -> tuple[str, ...]:
     return (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), os.path.dirname(__file__))
 
 
+def forget_folders() -> None:
+    """The host may have looked in a folder that a fixture is yet to make or fill. Call it after the last import.
+
+    The large ones of the installation are not listed again, unless their time shows a change.
+    """
+    finders, installed = sys.path_importer_cache, installed_folders()
+    kept = {path: finders.pop(path) for path in list(finders) if finders[path] and path.startswith(installed)}
+    importlib.invalidate_caches()
+    finders.update(kept)
+
+
 def is_standard(file: str) -> bool:
     return file.startswith(_STANDARD_LIBRARY) and "-packages" not in file[len(_STANDARD_LIBRARY) :]
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import importlib
 import os
 import signal
-import sys
 from contextlib import suppress
 from typing import Callable, NoReturn
 
@@ -13,7 +11,6 @@ from . import forking
 from .build import build_and_exit
 from .ending import Ending
 from .protocol import BuildFolder, Settings
-from .startup import installed_folders
 
 _LONGEST_NAME = 255
 
@@ -66,16 +63,4 @@ def _await_build(settings: Settings, orders: int, stdout: int, stderr: int) -> N
     folder = BuildFolder(settings, name)
     if folder.request.is_joined:
         os.dup2(stdout, stderr)
-    _forget_folders()
     build_and_exit(folder, Ending(folder), stdout, stderr)
-
-
-def _forget_folders() -> None:
-    """The host may have looked in a folder before a fixture made or filled it.
-
-    The large ones of the installation are not listed again, unless their time shows a change.
-    """
-    finders = sys.path_importer_cache
-    kept = {path: finders.pop(path) for path in list(finders) if finders[path] and path.startswith(installed_folders())}
-    importlib.invalidate_caches()
-    finders.update(kept)
