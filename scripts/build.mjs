@@ -1,6 +1,7 @@
 // Builds a flat dist/. A bundle loads far faster than the hundreds of files that it is made from.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import path from 'node:path';
 import { build } from 'esbuild';
 import { compileValidators } from './compile-validators.mjs';
 import { licenceNotices } from './licences.mjs';
@@ -72,16 +73,25 @@ const SELDOM_USED = [
   'xpath',
 ];
 
-const seldomUsedApart = {
-  name: 'seldom-used-apart',
-  setup(build) {
-    const filter = new RegExp(`^(${SELDOM_USED.join('|')})$`);
-    build.onResolve({ filter }, ({ path }) => ({ path: `./${path}.cjs`, external: true }));
-  },
-};
+// Planning needs these too, but a worker only for a `yaml` check, or for one that has a fixture's value in it.
+const SELDOM_IN_WORKERS = ['yaml', './validators.js'];
+
+const nameOf = (specifier) => path.parse(specifier).name;
+
+/** An esbuild plugin that takes these imports from the files that `buildSeldomUsed` writes. */
+function apart(specifiers) {
+  const filter = new RegExp(`^(${specifiers.join('|').replaceAll('.', '\\.')})$`);
+  const setup = (build) =>
+    build.onResolve({ filter }, (found) => ({ path: `./${nameOf(found.path)}.cjs`, external: true }));
+  return { name: 'apart', setup };
+}
 
 function buildSeldomUsed() {
-  const entryPoints = Object.fromEntries(SELDOM_USED.map((name) => [name, name]));
+  const entryPoints = {
+    ...Object.fromEntries(SELDOM_USED.map((name) => [name, name])),
+    yaml: COMMON.alias.yaml,
+    validators: './src/spec/validators.js',
+  };
   return build({ ...COMMON, format: 'cjs', entryPoints, outExtension: { '.js': '.cjs' } });
 }
 
@@ -136,9 +146,9 @@ compileValidators();
 fs.rmSync('dist', { recursive: true, force: true });
 fs.mkdirSync('dist');
 const results = await Promise.all([
-  buildBundle('main', 'src/cli/process.ts', seldomUsedApart),
-  buildBundle('lsp', 'src/lsp/server.ts', seldomUsedApart),
-  buildBundle('worker', 'src/run/worker/serve.ts', seldomUsedApart),
+  buildBundle('main', 'src/cli/process.ts', apart(SELDOM_USED)),
+  buildBundle('lsp', 'src/lsp/server.ts', apart(SELDOM_USED)),
+  buildBundle('worker', 'src/run/worker/serve.ts', apart([...SELDOM_USED, ...SELDOM_IN_WORKERS])),
   buildSeldomUsed(),
   buildLoaders(),
   build({ ...COMMON, format: 'esm', entryPoints: { 'module-process': 'src/tools/module-process.ts' } }),
