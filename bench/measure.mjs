@@ -49,13 +49,15 @@ async function peakMegabytes(child) {
   let peak = 0;
   while (child.exitCode === null && child.signalCode === null) {
     const tree = await processTree(child.pid);
-    const together = tree.reduce(
-      (sum, { pid, rssBytes }) => sum + (procBytes(pid, 'smaps_rollup', 'Pss') ?? rssBytes),
-      0,
-    );
+    const together = tree.reduce((sum, one) => sum + shareOf(one), 0);
     peak = Math.max(peak, together, procBytes(child.pid, 'status', 'VmHWM') ?? 0);
   }
   return peak / 1e6;
+}
+
+/** A fork that has ended since `ps` saw it holds nothing. Its last size would count the pages of its parent twice. */
+function shareOf({ pid, rssBytes }) {
+  return process.platform === 'linux' ? (procBytes(pid, 'smaps_rollup', 'Pss') ?? 0) : rssBytes;
 }
 
 /** On Linux, `Pss` counts a page that forked processes share once, and `VmHWM` is a peak that no sample can miss. */
