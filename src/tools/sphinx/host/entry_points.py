@@ -20,7 +20,7 @@ class EntryPointCache:
     def install(self) -> None:
         """Before Sphinx is imported, since it keeps the function under a name of its own."""
         # Older versions have no way to select, and their users take `importlib_metadata` instead.
-        if sys.version_info < (3, 10):  # noqa: UP036
+        if sys.version_info < (3, 10):
             return
         from importlib import metadata
 
