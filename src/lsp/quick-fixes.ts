@@ -5,14 +5,9 @@ import { isMap, isNode, parseDocument, visit, type Pair } from 'yaml';
 import type { Fix } from '../common/suggest.js';
 import type { Diagnostic } from '../syntax/diagnostic.js';
 import { asYaml } from './quoting.js';
+import type { Splice } from '../rewrite/spec-file.js';
 import type { LintedFile } from './linted-file.js';
 import type { Word } from './words.js';
-
-interface Splice {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
 
 export interface QuickFix {
   readonly title: string;

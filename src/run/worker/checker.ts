@@ -45,7 +45,7 @@ export class CaseChecker {
   /** All that will look at a build, and so may need its probes. */
   asking(build: Step, bindings: CaseBindings): Asking {
     const { id, fixtures } = this.checks;
-    const { own, later } = expectsOn(build, this.work.steps, this.expect);
+    const { own, later } = expectsOn(build, this.work.steps, this.checks.markers);
     const expects = [...own, ...later, ...this.expectEach];
     return {
       owner: { id, timeoutMs: this.remainingMs },
@@ -98,7 +98,7 @@ export class CaseChecker {
     { dirs, buildTmpdir }: Observation,
     bindings: CaseBindings,
   ): void {
-    const { own, later } = expectsOn(step, this.work.steps, this.expect);
+    const { own, later } = expectsOn(step, this.work.steps, this.checks.markers);
     const resolve = (tree: Tree): Mapping => this.resolve(tree, bindings);
     const rules = {
       at: step.at,

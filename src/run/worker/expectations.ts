@@ -1,8 +1,9 @@
 // Which of a case's expectations look at which step.
 import { TARGETS, type TargetKey } from '../../format/expect.js';
 import { declarationOf } from '../../format/shapes.js';
+import { ownExpects } from '../../plan/cases/streams.js';
 import { hasTarget } from '../../plan/expect-each.js';
-import { isEdit, type Step, type Work } from '../../plan/model.js';
+import { isEdit, type Markers, type Step, type Work } from '../../plan/model.js';
 import { fieldsOf, treeOf } from '../../spec/fields.js';
 import { entriesOf, type Mapping, type Tree } from '../../syntax/tree.js';
 import type { StepResult } from '../../tools/tool.js';
@@ -15,11 +16,9 @@ export interface StepExpects {
   readonly later: readonly Tree[];
 }
 
-export function expectsOn(step: Step, steps: readonly Step[], caseExpect: Tree | undefined): StepExpects {
-  const checked = steps.filter((one) => !isEdit(one) && one.number >= step.number);
-  const expectsOf = (one: Step): Tree[] =>
-    [treeOf(one.fields.expect), one === checked.at(-1) ? caseExpect : undefined].filter((tree) => tree !== undefined);
-  const following = checked.slice(1);
+export function expectsOn(step: Step, steps: readonly Step[], markers: Markers): StepExpects {
+  const expectsOf = (one: Step): Tree[] => ownExpects(one, steps, markers).flatMap((field) => treeOf(field) ?? []);
+  const following = steps.filter((one) => !isEdit(one) && one.number > step.number);
   const nextBuild = following.findIndex(({ kind }) => kind === 'build');
   const commands = step.kind !== 'build' ? [] : nextBuild < 0 ? following : following.slice(0, nextBuild);
   return { own: expectsOf(step), later: commands.flatMap(expectsOf) };
