@@ -75,10 +75,12 @@ export async function checkFully(
 }
 
 async function lintChecks(cases: readonly Case[]): Promise<Diagnostic[]> {
-  const expects = cases.flatMap((one) => expectsOf(one, one.allSteps));
-  const scrubs = cases.flatMap(({ markers }) => markers.scrub?.value ?? []);
+  const checks = cases.map((one) => ({
+    expects: expectsOf(one, one.allSteps).map(withFolderNames),
+    scrub: one.markers.scrub && withFolderNames(one.markers.scrub.value),
+  }));
   const early = new Map(cases.flatMap(earlyCaptures).map((one) => [JSON.stringify([one.at, one.message]), one]));
-  return [...early.values(), ...(await lintExpectations(expects.map(withFolderNames), scrubs.map(withFolderNames)))];
+  return [...early.values(), ...(await lintExpectations(checks))];
 }
 
 function asError(diagnostic: Diagnostic): Diagnostic {

@@ -13,6 +13,7 @@ import { regexOf, unchanged } from './normalise.js';
 import { pointlessChecks, regexesThatCannotFail } from './pointless.js';
 import { languageOf, LANGUAGES } from './queries/languages.js';
 import { scrubRule } from './scrub.js';
+import { scrubbedAway, type CaseChecks } from './scrubbed-away.js';
 import { matchersUnder } from './walk.js';
 
 const REGEX_HELP = 'fix the regex; to match a character such as `(` or `*` itself, put `\\` before it';
@@ -29,7 +30,7 @@ interface Pattern {
   readonly help: string;
 }
 
-export async function lintExpectations(expects: Iterable<Tree>, scrubs: Iterable<Tree>): Promise<Diagnostic[]> {
+export async function lintExpectations(cases: readonly CaseChecks[]): Promise<Diagnostic[]> {
   const errors = new Map<string, string | undefined>();
   const bad = ({ written, use, parse, message, help }: Pattern): Diagnostic[] => {
     const reason = isResolved(written) ? remember(errors, `${use}\0${written.text}`, () => errorOf(parse)) : undefined;
@@ -37,7 +38,7 @@ export async function lintExpectations(expects: Iterable<Tree>, scrubs: Iterable
   };
   const found: Diagnostic[][] = [];
   const visited = new Set<Mapping>();
-  for (const target of [...new Set(expects)].flatMap(entriesOf)) {
+  for (const target of [...new Set(cases.flatMap(({ expects }) => expects))].flatMap(entriesOf)) {
     found.push(regexesThatCannotFail(target));
     for (const matcher of matchersUnder(target).filter((one) => !visited.has(one))) {
       visited.add(matcher);
@@ -45,7 +46,8 @@ export async function lintExpectations(expects: Iterable<Tree>, scrubs: Iterable
       found.push(matcher.entries.flatMap(regexesOf).flatMap(bad));
     }
   }
-  found.push([...new Set(scrubs)].flatMap(scrubRegexes).flatMap(bad));
+  found.push(scrubbedAway(cases));
+  found.push([...new Set(cases.flatMap(({ scrub }) => scrub ?? []))].flatMap(scrubRegexes).flatMap(bad));
   found.push((await queriesOf([...visited].flatMap(queriesIn))).flatMap(bad));
   // The variants of a matrix repeat their case's mistakes.
   return [...new Map(found.flat().map((one) => [JSON.stringify([one.at, one.message]), one])).values()];

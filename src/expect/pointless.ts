@@ -1,29 +1,23 @@
 // Finds, before a run, the checks that could never fail or never pass.
-import { withTimeLimit } from '../common/aborting.js';
 import { orUndefined } from '../common/errors.js';
 import { MATCHERS } from '../format/matchers.js';
 import { fieldsOf } from '../spec/fields.js';
 import { problem, warning, type Diagnostic } from '../syntax/diagnostic.js';
-import { isResolved } from '../syntax/references.js';
 import { entriesOf, itemsOf, textOf, type Entry, type Mapping, type Tree } from '../syntax/tree.js';
 import { numberIn } from './matchers/bounds.js';
 import { countRange, existsRange, type Range } from './matchers/presence.js';
 import { branchesOf, innerMatchers, matcherFor } from './matchers/table.js';
-import { unchanged } from './normalise.js';
-import { applyScrubs, scrubRules } from './scrub.js';
 import { targetFor } from './targets/targets.js';
 
 // A regex made of nothing but optional characters, such as `.*` or `\d?`, matches every text.
 const ALL_OPTIONAL = /^(?:(?:\\[dDsSwW]|\[[^\]\\]+\]|[^\\$()*+?[^{|])[*?])+$/;
 const WHOLE_DOCUMENT = /^(?:\$(?:\.\.?\*|\[\*\])?|\/|\/\/?\*|\/\/?html|\*|html|:root)$/;
-const SCRUB_LIMIT_MS = 1000;
 
 /** The problems that are directly in this matcher. */
 export function pointlessChecks(matcher: Mapping): Diagnostic[] {
   const rules = [
     countsThatCannotPass,
     boundsThatCannotPass,
-    hiddenByScrub,
     branchesThatCannotFail,
     triedSnapshots,
     ignoresThatCannotFail,
@@ -40,19 +34,6 @@ export function regexesThatCannotFail(entry: Entry): Diagnostic[] {
     .flatMap((branch) => itemsOf(fieldsOf(MATCHERS, branch).matches?.value))
     .filter((pattern) => ALL_OPTIONAL.test(textOf(pattern)))
     .map(({ at }) => problem('schema', at, 'this regex matches any text, so it could never fail', help));
-}
-
-/** `scrub` comes first, so a text that it replaces is never found. */
-function hiddenByScrub(matcher: Mapping): Diagnostic[] {
-  const { scrub, not_contains: forbidden } = fieldsOf(MATCHERS, matcher);
-  if (!scrub || !forbidden || !isResolved(scrub.value)) return [];
-  const rules = orUndefined(() => scrubRules(scrub.value, unchanged)) ?? [];
-  const isReplaced = (text: string): boolean =>
-    [text, `a${text}a`, ` ${text} `, `0${text}0`].every((around) => !applyScrubs(around, rules).includes(text));
-  const message = '`scrub` replaces this text first, so it could never be found';
-  return itemsOf(forbidden.value)
-    .filter((item) => isResolved(item) && withTimeLimit(SCRUB_LIMIT_MS, () => isReplaced(textOf(item)))?.value)
-    .map(({ at }) => problem('vacuous-check', at, message, 'forbid the replacement instead, or narrow the rule'));
 }
 
 /** These are only warnings: such a check fails when it runs, which misleads nobody. */

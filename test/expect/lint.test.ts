@@ -4,7 +4,7 @@ import { probesFor } from '../../src/run/probes.js';
 import { yaml } from '../support/folder.js';
 import { tree } from './scene.js';
 
-const lint = (written: string) => lintExpectations([tree(written)], []);
+const lint = (written: string) => lintExpectations([{ expects: [tree(written)] }]);
 const query = (language: string, text: string) => `outputs: {a: {${language}: {${JSON.stringify(text)}: a}}}`;
 
 test.each([
@@ -67,7 +67,7 @@ test('a mistake is reported once, at its place, however many variants have it', 
     stdout:
       matches: '(a'
   `;
-  const diagnostics = await lintExpectations([tree(written), tree(written)], [tree("'a)': b")]);
+  const diagnostics = await lintExpectations([{ expects: [tree(written), tree(written)], scrub: tree("'a)': b") }]);
   expect(diagnostics.map(({ at, message }) => [at.line, at.column, message])).toEqual([
     [2, 12, 'the regex `(a` does not parse: unterminated group'],
     [1, 1, "the regex `a)` does not parse: unmatched ')'"],

@@ -5,8 +5,10 @@ import { yaml } from '../support/folder.js';
 import { Suite } from '../support/suite.js';
 import { tree } from './scene.js';
 
-const codesOf = async (matcher: string) =>
-  (await lintExpectations([tree(`stdout: {${matcher}}`)], [])).map(({ code }) => code);
+const codesOf = async (matcher: string, scrub?: string) =>
+  (await lintExpectations([{ expects: [tree(`stdout: {${matcher}}`)], scrub: scrub ? tree(scrub) : undefined }])).map(
+    ({ code }) => code,
+  );
 const NO_TARGET = 'attrs: {target: {exists: false}}';
 
 test.each([
@@ -33,6 +35,15 @@ test.each([
 
 test('a text that `scrub` replaces cannot be forbidden', async () => {
   expect(await codesOf("scrub: {'\\d+': N}, not_contains: 3 errors")).toEqual(['vacuous-check']);
+  expect(await codesOf("scrub: {'\\d+': N}, css: {p: {each: {not_contains: 3 errors}}}")).toEqual(['vacuous-check']);
+  expect(await codesOf('not_contains: 3 errors', "'\\d+': N")).toEqual(['vacuous-check']);
+  expect(await codesOf('css: {p: {not_contains: 3 errors}}', "'\\d+': N")).toEqual(['vacuous-check']);
+});
+
+test('a text that `scrub` leaves, puts back or does not reach can be', async () => {
+  expect(await codesOf('not_contains: N errors', "'\\d+': N")).toEqual([]);
+  expect(await codesOf("scrub: {N: '3'}, not_contains: 3 errors", "'\\d+': N")).toEqual([]);
+  expect(await codesOf("not_contains: 3 errors, css: {p: {scrub: {'\\d+': N}, contains: N}}")).toEqual([]);
 });
 
 test('a `#` that was meant as text', () => {
