@@ -9,6 +9,7 @@ import { nolintNamesWarnings, silences } from './rules/nolint.js';
 import {
   copiedFilesExist,
   fileFormsFit,
+  leftOutFilesAreNames,
   pathFoldersExist,
   pathsStayInside,
   srcdirIsAName,
@@ -42,6 +43,7 @@ const CASE_RULES: readonly CaseRule[] = [
   copiedFilesExist,
   fileFormsFit,
   pathFoldersExist,
+  leftOutFilesAreNames,
   valuesStayData,
   targetsHaveASource,
   streamsAreApart,

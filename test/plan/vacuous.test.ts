@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { yaml } from '../support/folder.js';
 import { planned } from '../support/planning.js';
+import { Suite } from '../support/suite.js';
 
 test('a check of what is always empty', async () => {
   const absent = 'expect: {outputs: {x: {exists: false}}}';
@@ -30,4 +32,26 @@ test('a check of what is always empty', async () => {
   expect(diagnostics.map(({ code, at }) => [code, all[at.line - 2]])).toEqual(
     doubtful.map((one) => ['vacuous-check', one]),
   );
+});
+
+test('a glob that is set to null under `files`', () => {
+  const keys = ["'*.rst': null", "'{a,b}.txt': null", 'index.rst: null', "'odd*': null", "'new*': text"];
+  const cases = keys.map((one, name) => `  - {name: c${name}, testroot: a, run: ls, files: {${one}}}\n`).join('');
+  const files = { 'test-roots/a/index.rst': '', 'test-roots/a/odd*': '', 'specs/a.yaml': `cases:\n${cases}` };
+  const { diagnostics } = new Suite(files).report();
+  expect(diagnostics.map(({ code, line }) => [code, line])).toEqual([2, 3].map((line) => ['missing-path', line]));
+});
+
+test('what a build leaves in `tmpdir` fails an absence, however the path is written', () => {
+  const { outcomes } = new Suite({
+    'specs/a.yaml': yaml`
+      tools: {untidy: {command: touch "$TMPDIR/left"}}
+      defaults: {tool: untidy, testroot: false}
+      cases:
+        - {name: by name, expect: {files: {<tmpdir>/left: {exists: false}}}}
+        - {name: in each, expect_each: {files: {'\${{ tmpdir }}/*': {exists: false}}}}
+        - {name: another, expect: {files: {<tmpdir>/other: {exists: false}}}}
+    `,
+  }).report();
+  expect(outcomes).toEqual({ 'by name': 'failed', 'in each': 'failed', another: 'passed' });
 });

@@ -7,11 +7,13 @@ import { STEP_KEYS } from '../../format/steps.js';
 import { entriesIn, fieldsOf } from '../../spec/fields.js';
 import { problem } from '../../syntax/diagnostic.js';
 import { isResolved } from '../../syntax/references.js';
-import { entriesOf, itemsOf, textOf, type Entry, type Tree } from '../../syntax/tree.js';
+import { entriesOf, isNull, itemsOf, textOf, type Entry, type Tree } from '../../syntax/tree.js';
 import { patternProblems } from '../cases/definitions.js';
 import { FOLDERS } from '../cases/resolver.js';
 import { copiedFiles } from '../model.js';
 import type { CaseRule } from './rule.js';
+
+const GLOB = /\*|\{.*,.*\}/;
 
 export const srcdirIsAName: CaseRule = function* ({ markers }) {
   if (markers.srcdir?.known === undefined) return;
@@ -68,6 +70,16 @@ export const pathFoldersExist: CaseRule = function* ({ markers, fixtures, needs 
     if (!isResolved(folder) || facts.exists(textOf(folder))) continue;
     const message = `there is no folder "${textOf(folder)}", so programs are found elsewhere on PATH`;
     yield problem('missing-path', folder.at, message, "write its path from the project's root, or build it first");
+  }
+};
+
+/** A pattern leaves nothing out, so a case that is about doing without those files would pass with them. */
+export const leftOutFilesAreNames: CaseRule = function* ({ markers, testroot }, facts) {
+  for (const { key, value } of entriesOf(markers.files?.value)) {
+    if (testroot === undefined || !isNull(value) || !isResolved(key) || !GLOB.test(key.text)) continue;
+    if (facts.exists(path.join(testroot, key.text))) continue;
+    const message = `a key of \`files\` is a name and not a glob, so "${key.text}" leaves nothing out`;
+    yield problem('missing-path', key.at, message, 'name each file, or the folder that holds them');
   }
 };
 

@@ -4,8 +4,9 @@ import { TARGETS } from '../../format/expect.js';
 import { COUNT_KEYS, MATCHERS } from '../../format/matchers.js';
 import { entriesIn, fieldsOf } from '../../spec/fields.js';
 import { problem, type Diagnostic } from '../../syntax/diagnostic.js';
-import { childrenOf, entriesOf, textOf, valueOf, type Entry, type Tree } from '../../syntax/tree.js';
+import { childrenOf, entriesOf, textOf, type Entry, type Tree } from '../../syntax/tree.js';
 import { isBuild, type PlacedCase, type Step } from '../model.js';
+import { pathsInTmpdir } from '../sharing/isolation.js';
 import type { CaseRule } from './rule.js';
 
 // As a reference, as `$RUN_SPECS_OUTDIR`, or by its path from `srcdir`.
@@ -23,14 +24,13 @@ export const checksCanFail: CaseRule = function* (testCase) {
 };
 
 function* vacuous(expect: Tree, steps: readonly Step[], testCase: PlacedCase): Iterable<Diagnostic> {
-  const { warnings, outputs, files } = fieldsOf(TARGETS, expect);
+  const { warnings, outputs } = fieldsOf(TARGETS, expect);
   const { tool } = testCase.work;
   if (warnings && tool && steps.some(isBuild) && !fieldsOf(TOOL_KEYS, tool).warnings) {
     const message = 'this tool has no `warnings` pattern, so its warnings are always empty';
     yield problem('vacuous-check', warnings.key.at, message, 'give the tool a `warnings` regex, or check `stderr`');
   }
-  for (const { key } of [outputs, files].flatMap((target) => entriesOf(target?.value))) {
-    if (!testCase.readOnly || !steps.every(isBuild) || !isInTmpdir(key.text, testCase)) continue;
+  for (const key of testCase.readOnly && steps.every(isBuild) ? pathsInTmpdir(expect, testCase) : []) {
     const message = 'a shared build has a `tmpdir` of its own, so the one that this check looks in is always empty';
     yield problem('vacuous-check', key.at, message, 'give the case `isolation: always` and no `shared_result`');
   }
@@ -41,11 +41,6 @@ function* vacuous(expect: Tree, steps: readonly Step[], testCase: PlacedCase): I
     const message = `nothing here writes to \`outdir\`, so "${key.text}" could never be found there`;
     yield problem('vacuous-check', key.at, message, 'a command runs in `srcdir`: check `files` instead of `outputs`');
   }
-}
-
-function isInTmpdir(path: string, { markers }: PlacedCase): boolean {
-  const home = valueOf(markers.env?.value, 'HOME');
-  return /^(?:<tmpdir>|\$\{\{ tmpdir \}\})/.test(home && path.startsWith('~/') ? textOf(home) : path);
 }
 
 /** Whether a path's matcher passes in an empty folder. */

@@ -1,6 +1,8 @@
-import { mappingFrom } from '../../spec/fields.js';
+import { TARGETS } from '../../format/expect.js';
+import { fieldsOf, mappingFrom } from '../../spec/fields.js';
 import { openReferences } from '../../syntax/references.js';
-import { isEdit, runsCommands, type Case, type PlacedCase } from '../model.js';
+import { entriesOf, textOf, valueOf, type Scalar, type Tree } from '../../syntax/tree.js';
+import { expectsOf, isEdit, runsCommands, type Case, type PlacedCase } from '../model.js';
 
 /** The level that the `isolation` marker names, if there is one. */
 export function declaredLevel({ markers }: Case): 'minimal' | 'grouped' | 'always' | undefined {
@@ -23,7 +25,8 @@ export function chooseIsolation(testCase: Case): Pick<PlacedCase, 'isolation' | 
 }
 
 /** Why the planner cannot prove that sharing a build is harmless. */
-function riskOfSharing({ work, markers, fixtures, at }: Case): string | undefined {
+function riskOfSharing(testCase: Case): string | undefined {
+  const { work, markers, fixtures, at } = testCase;
   const [step, ...others] = work.steps;
   if (work.steps.some(isEdit)) return 'it edits its sources';
   if (runsCommands(work)) return 'it runs a command';
@@ -38,5 +41,15 @@ function riskOfSharing({ work, markers, fixtures, at }: Case): string | undefine
     ...openReferences(mappingFrom({ ...markers, expect_each: undefined }, at)),
     ...openReferences(work.tool),
   ];
-  return open.some(({ reference }) => reference === 'tmpdir') ? 'it refers to tmpdir' : undefined;
+  const looksThere = expectsOf(testCase, work.steps).some((expect) => pathsInTmpdir(expect, testCase).length > 0);
+  return looksThere || open.some(({ reference }) => reference === 'tmpdir') ? 'it refers to tmpdir' : undefined;
+}
+
+/** Those that an `expect` checks. What a shared build leaves in `tmpdir` is not there for its cases. */
+export function pathsInTmpdir(expect: Tree, { markers }: Case): Scalar[] {
+  const { outputs, files } = fieldsOf(TARGETS, expect);
+  const home = valueOf(markers.env?.value, 'HOME');
+  return [...entriesOf(outputs?.value), ...entriesOf(files?.value)]
+    .map(({ key }) => key)
+    .filter(({ text }) => /^(?:<tmpdir>|\$\{\{ tmpdir \}\})/.test(home && text.startsWith('~/') ? textOf(home) : text));
 }
