@@ -41,3 +41,20 @@ export function withoutTerminalCodes(text: string): string {
 export function unicodeEscape(unit: string): string {
   return `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
+
+/** Replaces a range of a text. */
+export interface Splice {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** The ranges must not overlap. */
+export function spliced(text: string, splices: readonly Splice[]): string {
+  let [done, from] = ['', 0];
+  for (const { start, end, text: inserted } of splices.toSorted((a, b) => a.start - b.start)) {
+    done += text.slice(from, start) + inserted;
+    from = end;
+  }
+  return done + text.slice(from);
+}

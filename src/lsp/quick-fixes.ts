@@ -3,9 +3,9 @@
 import type { TextEdit } from 'vscode-languageserver';
 import { isMap, isNode, parseDocument, visit, type Pair } from 'yaml';
 import type { Fix } from '../common/suggest.js';
+import type { Splice } from '../common/text.js';
 import type { Diagnostic } from '../syntax/diagnostic.js';
 import { asYaml } from './quoting.js';
-import type { Splice } from '../rewrite/spec-file.js';
 import type { LintedFile } from './linted-file.js';
 import type { Word } from './words.js';
 

@@ -1,9 +1,9 @@
 // Adds a case to the end of a spec's `cases`, and changes nothing else.
 import { isCollection } from 'yaml';
+import { spliced, type Splice } from '../common/text.js';
 import { entriesOf, itemsOf, valueOf, type Data, type Tree } from '../syntax/tree.js';
 import { parseYaml } from '../syntax/yaml/parse.js';
 import { Unwritable } from './replace.js';
-import { spliced, type Splice } from './spec-file.js';
 import { sameTree, type Span, type SpecText } from './spec-text.js';
 import { asJson, blockMapping, inline } from './styles.js';
 

@@ -1,13 +1,13 @@
 // Puts new values in place of old ones in a spec's text, and changes nothing else.
 import { isDeepStrictEqual } from 'node:util';
 import { isCollection, isScalar } from 'yaml';
+import { spliced, type Splice } from '../common/text.js';
 import type { Value } from '../expect/proposal.js';
 import { dataOf } from '../syntax/json.js';
 import { isResolved } from '../syntax/references.js';
 import type { Data, Tree } from '../syntax/tree.js';
 import { lexemesOf } from '../syntax/yaml/lexemes.js';
 import { parseYaml } from '../syntax/yaml/parse.js';
-import { spliced, type Splice } from './spec-file.js';
 import { sameTree, type Span, type SpecText } from './spec-text.js';
 import { asJson, blockMapping, escaped, inline, isRecord, readBack, spell, stylesFor } from './styles.js';
 import type { Layout, Spelling, Style } from './styles.js';

@@ -1,26 +1,11 @@
-// A spec file's bytes. Edits are made against its text as the loader reads it, and keep its encoding and line ends.
+// A spec file's bytes. Edits are made against its text as the loader reads it, with LF line ends and no byte-order
+// mark, and keep its encoding and line ends.
 import fs from 'node:fs';
+import { spliced, type Splice } from '../common/text.js';
 import { writeFileAtomically } from '../system/atomic-write.js';
 import { readIfFile } from '../system/paths.js';
 
-/** Replaces a range of the text, which has LF line ends and no byte-order mark. */
-export interface Splice {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
-
 export const CHANGED = 'the file changed during the run';
-
-/** The ranges must not overlap. */
-export function spliced(text: string, splices: readonly Splice[]): string {
-  let [done, from] = ['', 0];
-  for (const { start, end, text: inserted } of splices.toSorted((a, b) => a.start - b.start)) {
-    done += text.slice(from, start) + inserted;
-    from = end;
-  }
-  return done + text.slice(from);
-}
 
 /** A file as it was when this was made. It need not exist. */
 export class EditableFile {

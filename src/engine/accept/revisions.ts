@@ -2,10 +2,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy, remember } from '../../common/collections.js';
 import { messageOf } from '../../common/errors.js';
+import { spliced } from '../../common/text.js';
 import { unifiedDiff } from '../../expect/diff.js';
 import type { Proposal, Value } from '../../expect/proposal.js';
 import { equivalents, replacement, Unwritable, type Replacement } from '../../rewrite/replace.js';
-import { CHANGED, spliced } from '../../rewrite/spec-file.js';
+import { CHANGED } from '../../rewrite/spec-file.js';
 import { isRecord } from '../../rewrite/styles.js';
 import type { CaseResult } from '../../run/events.js';
 import { formatPlace, type Diagnostic } from '../../syntax/diagnostic.js';

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, orUndefined, UsageError } from '../../common/errors.js';
+import { spliced, type Splice } from '../../common/text.js';
 import { formatFailure, type Failure } from '../../expect/failure.js';
 import type { MarkerName } from '../../format/case.js';
 import { inherit } from '../../plan/cases/defaults.js';
@@ -9,7 +10,7 @@ import { caseId } from '../../plan/cases/read-case.js';
 import { isOneOf } from '../../plan/model.js';
 import { appendCase } from '../../rewrite/append.js';
 import { Unwritable } from '../../rewrite/replace.js';
-import { EditableFile, spliced, type Splice } from '../../rewrite/spec-file.js';
+import { EditableFile } from '../../rewrite/spec-file.js';
 import { SpecText } from '../../rewrite/spec-text.js';
 import { escaped } from '../../rewrite/styles.js';
 import type { CaseResult, Report, ReportedDiagnostic } from '../../run/events.js';
