@@ -65,6 +65,31 @@ test('a preloaded extension has the imports of its setup and handlers warmed, ex
   expect(bench.notices).toEqual([expect.stringContaining('a module `colorsys` of its own')]);
 }, 120_000);
 
+test.each([true, false])(
+  "a case's own module is not hidden by one that is preloaded, or that a preloaded one imports (fork: %s)",
+  async (fork) => {
+    const files = {
+      'first.py': 'from helper import origin',
+      'second.py': 'from helper import origin',
+      'helper.py': 'origin = "project"',
+      'unrelated.py': '',
+    };
+    const bench = new Workbench({ fork, preload: ['first', 'second', 'unrelated'], files });
+    const conf = block`
+      import sys
+      sys.path.insert(0, "lib")
+      import first, second
+      print(first.origin, second.origin, "unrelated" in sys.modules)
+    `;
+    const origins = async (own: string) =>
+      (await bench.build({ 'conf.py': conf, 'index.rst': '', [`lib/${own}.py`]: 'origin = "case"' })).stdout;
+    expect([await origins('other'), bench.notices]).toEqual(['project project True\n', []]);
+    expect(await origins('first')).toBe('case project True\n');
+    expect(await origins('helper')).toBe('case case True\n');
+  },
+  120_000,
+);
+
 test("a preloaded theme is compiled ahead, and gives what sphinx-build does with the user's own filters", async () => {
   const files = {
     'mine-1.dist-info/METADATA': 'Name: mine\nVersion: 1\n',
@@ -122,6 +147,23 @@ test('the advice names what to preload, which is then learnt once for all worker
   ]);
   suite.write({ 'slow.py': 'print("now it shows")' });
   expect(run()).toEqual([0, null, 1]);
+}, 120_000);
+
+test('the advice does not name an extension whose import warns, since its cases would then pass', () => {
+  const suite = new Suite({
+    'run-specs.yaml': 'sphinx: {path: [.], fork: true}',
+    'ext.py': block`
+      import time
+      from sphinx.util import logging
+      time.sleep(2)
+      logging.getLogger(__name__).warning("imported")
+      def setup(app): pass
+    `,
+    'specs/a.yaml': casesWith("extensions = ['ext']"),
+  });
+  const { status, stdout } = suite.cli(['-j2']);
+  expect([status, stdout.match(/preload: .*/g)]).toEqual([1, null]);
+  expect(stdout).toContain('WARNING: while setting up extension ext: imported');
 }, 120_000);
 
 test.each([

@@ -65,7 +65,7 @@ def _build(folder: BuildFolder, ending: Ending) -> int:
 
     request = folder.request
     app, error = None, None
-    timer = ImportTimer()
+    timer = ImportTimer(folder.path("warnings"))
     with ExitStack() as stack:
         try:
             nocolor()

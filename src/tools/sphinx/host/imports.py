@@ -37,7 +37,10 @@ def watch_imports(began: Callable[[str], None], ended: Callable[[str], None]) ->
 class ImportTimer:
     """Make it as a build starts."""
 
-    def __init__(self) -> None:
+    def __init__(self, warnings_file: str) -> None:
+        self._warnings_file = warnings_file
+        self._warnings_size = 0
+        self._has_warned = False
         self._start = self._since = perf_counter()
         self._path = [os.path.join(folder, "") for folder in sys.path]
         self._depth = 0
@@ -49,7 +52,7 @@ class ImportTimer:
     def _began(self, name: str) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._since = perf_counter()
+            self._since, self._warnings_size = perf_counter(), _size_of(self._warnings_file)
             if _importer(sys._getframe(2)).endswith(f"{os.sep}conf.py"):
                 self._by_conf.append(name)
 
@@ -57,6 +60,7 @@ class ImportTimer:
         self._depth -= 1
         if self._depth == 0:
             self._seconds[name] = perf_counter() - self._since
+            self._has_warned |= _size_of(self._warnings_file) > self._warnings_size
 
     def report(self, app: Sphinx, preload: list[str]) -> dict[str, object]:
         """An `ImportCost` of tool.ts."""
@@ -65,7 +69,8 @@ class ImportTimer:
         slow = [name for name in self._by_conf if self._seconds.get(name, 0) > _SLOW_SECONDS]
         themes = [name for name in app.extensions if name not in builtin_extensions and _holds_theme(name, app)]
         named = [name for name in (*app.config.extensions, *themes, *slow) if name not in builtin_extensions]
-        modules = [name for name in named if name not in preload and self._can_preload(name)]
+        # Preloading would take the warning out of the build, and any of the names may import its source.
+        modules = [name for name in named if name not in preload and self._can_preload(name) and not self._has_warned]
         # What is left of a preloaded package cannot be imported ahead.
         settled = (*builtin_extensions, *preload)
         spared = [
@@ -80,6 +85,13 @@ class ImportTimer:
         """Whether it was found without a folder that the build added to `sys.path`."""
         stems = tuple(folder + name.replace(".", os.sep) + end for folder in self._path for end in (".", os.sep))
         return _file_of(name).startswith(stems)
+
+
+def _size_of(file: str) -> int:
+    try:
+        return os.stat(file).st_size
+    except OSError:
+        return 0
 
 
 def _file_of(name: str) -> str:

@@ -22,7 +22,6 @@ from .protocol import BuildFolder, Settings, parse_settings
 from .waiting import WaitingChild
 
 MAIN = os.path.join(os.path.dirname(__file__), "__main__.py")
-WITHOUT_PRELOAD = "without-preload"
 
 
 class BuildStarter:
@@ -33,8 +32,8 @@ class BuildStarter:
         self._environ = dict(os.environ)
         self._cwd = os.getcwd()
         self._read_variables: set[str] = set()
-        # The top-level modules that were imported only because a build with `preload` would.
-        self._warmed: set[str] = set()
+        # The top-level modules that were imported only because of `preload`.
+        self._preloaded: set[str] = set()
         self._is_wanted = forking.is_wanted(settings)
         # Why no build at all can be forked.
         self._obstacle: str | None = None
@@ -64,7 +63,7 @@ class BuildStarter:
         # The scratch folder is removed even if the host is killed.
         tempfile.tempdir = settings.scratch
         with recording_reads() as by_preload, MESSAGES.recording():
-            startup.preload(settings)
+            self._preloaded.update(*startup.preload(settings.preload).values())
         by_warm_set = self._load_warm_set(settings)
         MESSAGES.find_holders()
         read = (by_sphinx - READ_BY_EACH_BUILD) | by_preload | by_warm_set
@@ -81,7 +80,7 @@ class BuildStarter:
         warm_set, before = find_warm_set(settings), set(sys.modules)
         with recording_reads() as read, MESSAGES.recording(), cached_patterns(settings.preload):
             warm_set.load()
-        self._warmed = {name for name in sys.modules.keys() - before if "." not in name}
+        self._preloaded |= startup.top_modules_since(before)
         return read
 
     def _find_obstacle(self, settings: Settings) -> str | None:
@@ -104,7 +103,7 @@ class BuildStarter:
         for name in sorted(startup.importable_names(folder.settings.path) - self._importable):
             if name in sys.modules or name in BUNDLED:
                 return f"`{name}` appeared in sphinx.path after another module of that name was imported"
-        if twin := startup.find_module_named(self._warmed, folder.request.srcdir):
+        if twin := startup.find_module_named(self._preloaded, folder.request.srcdir):
             return f"a case has a module `{twin}` of its own, and sphinx.preload has imported another of that name"
         return None
 
@@ -134,30 +133,35 @@ class BuildStarter:
         argv = [sys.executable, MAIN, CACHE.folder, "starter", self._settings_text, folder.name]
         argv += [str(stdout), str(stderr)]
         try:
-            flags = [WITHOUT_PRELOAD] if MESSAGES.needs_language else []
-            return os.posix_spawn(sys.executable, [*argv, *flags], env, setpgroup=0)
+            left_out = self._settings.preload if MESSAGES.needs_language else []
+            return os.posix_spawn(sys.executable, [*argv, *left_out], env, setpgroup=0)
         finally:
             os.chdir(self._cwd)
 
 
-def main(settings: str, name: str, stdout: str, stderr: str, *flags: str) -> None:
-    """Runs in the new interpreter that `spawn` starts."""
+def main(settings: str, name: str, stdout: str, stderr: str, *left_out: str) -> None:
+    """Runs in the new interpreter that `spawn` starts. It does not preload the names in `left_out`."""
     folder = BuildFolder(parse_settings(settings), name)
     startup.stop_writing_bytecode()
     argv, env, cwd = [sys.executable, *sys.argv], dict(os.environ), os.getcwd()
     try:
         startup.import_sphinx(folder.settings)
         ending = Ending(folder)
-        if WITHOUT_PRELOAD not in flags:
-            with MESSAGES.recording():
-                startup.preload(folder.settings)
-            MESSAGES.find_holders()
+        too_early = _preload([name for name in folder.settings.preload if name not in left_out], folder.request.srcdir)
     except startup.StartProblem as problem:
         folder.write("problem", str(problem))
         return
-    if MESSAGES.needs_language:
+    if too_early:
         # An import cannot be undone. Sphinx will load what it needs, at the time that `sphinx-build` would.
         os.chdir(cwd)
-        os.execve(sys.executable, [*argv, WITHOUT_PRELOAD], env)
+        os.execve(sys.executable, [*argv, *too_early], env)
     folder.write("problem", None)
     build_and_exit(folder, ending, int(stdout), int(stderr))
+
+
+def _preload(names: list[str], srcdir: str) -> list[str]:
+    """Returns those that would change the build, by needing its language or by hiding a module of the case's own."""
+    with MESSAGES.recording():
+        imported = startup.preload(names)
+    MESSAGES.find_holders()
+    return [name for name in imported if MESSAGES.needs_language or startup.find_module_named(imported[name], srcdir)]

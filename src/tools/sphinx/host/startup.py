@@ -58,8 +58,11 @@ def _set_up_console() -> None:
     sphinx.locale.init_console(os.path.dirname(sphinx.locale.__file__), "sphinx")
 
 
-def preload(settings: Settings) -> None:
-    for name in settings.preload:
+def preload(names: list[str]) -> dict[str, set[str]]:
+    """Returns the top-level modules that each name was the first to import."""
+    imported: dict[str, set[str]] = {}
+    for name in dict.fromkeys(names):
+        before = set(sys.modules)
         try:
             importlib.import_module(name)
         except BaseException as error:
@@ -67,6 +70,12 @@ def preload(settings: Settings) -> None:
                 f"The module `{name}` in sphinx.preload cannot be imported: {summary(error)}{_origin(error)}. "
                 "Fix it, add its folder to sphinx.path, or take it out of sphinx.preload."
             ) from error
+        imported[name] = top_modules_since(before)
+    return imported
+
+
+def top_modules_since(before: set[str]) -> set[str]:
+    return {name for name in sys.modules.keys() - before if "." not in name}
 
 
 def stop_writing_bytecode() -> None:
