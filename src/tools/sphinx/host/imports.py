@@ -9,6 +9,7 @@ from time import perf_counter
 from types import FrameType
 from typing import TYPE_CHECKING, Any, Callable
 
+from .cache import version_of
 from .templates import TEMPLATES
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ class ImportTimer:
     def _began(self, name: str) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._since, self._warnings_size = perf_counter(), _size_of(self._warnings_file)
+            self._since, self._warnings_size = perf_counter(), version_of(self._warnings_file)[0]
             if _importer(sys._getframe(2)).endswith(f"{os.sep}conf.py"):
                 self._by_conf.append(name)
 
@@ -60,7 +61,7 @@ class ImportTimer:
         self._depth -= 1
         if self._depth == 0:
             self._seconds[name] = perf_counter() - self._since
-            self._has_warned |= _size_of(self._warnings_file) > self._warnings_size
+            self._has_warned |= version_of(self._warnings_file)[0] > self._warnings_size
 
     def report(self, app: Sphinx, preload: list[str]) -> dict[str, object]:
         """An `ImportCost` of tool.ts."""
@@ -70,7 +71,9 @@ class ImportTimer:
         themes = [name for name in app.extensions if name not in builtin_extensions and _holds_theme(name, app)]
         named = [name for name in (*app.config.extensions, *themes, *slow) if name not in builtin_extensions]
         # Preloading would take the warning out of the build, and any of the names may import its source.
-        modules = [name for name in named if name not in preload and self._can_preload(name) and not self._has_warned]
+        modules = (
+            [] if self._has_warned else [name for name in named if name not in preload and self._can_preload(name)]
+        )
         # What is left of a preloaded package cannot be imported ahead.
         settled = (*builtin_extensions, *preload)
         spared = [
@@ -85,13 +88,6 @@ class ImportTimer:
         """Whether it was found without a folder that the build added to `sys.path`."""
         stems = tuple(folder + name.replace(".", os.sep) + end for folder in self._path for end in (".", os.sep))
         return _file_of(name).startswith(stems)
-
-
-def _size_of(file: str) -> int:
-    try:
-        return os.stat(file).st_size
-    except OSError:
-        return 0
 
 
 def _file_of(name: str) -> str:

@@ -164,4 +164,8 @@ def _preload(names: list[str], srcdir: str) -> list[str]:
     with MESSAGES.recording():
         imported = startup.preload(names)
     MESSAGES.find_holders()
-    return [name for name in imported if MESSAGES.needs_language or startup.find_module_named(imported[name], srcdir)]
+    if MESSAGES.needs_language:
+        return names
+    # The interpreter that starts next finds any further one.
+    twin = startup.find_module_named({module for modules in imported.values() for module in modules}, srcdir)
+    return [name for name, modules in imported.items() if twin in modules]
