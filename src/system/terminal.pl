@@ -48,6 +48,8 @@ sub new {
       and ioctl $slave, $ioctl->{control}, 0
       or die "$name: $!\n";
     my %state = (unsent => '', typed => 0, since => now(), heard => now(), seen => '', strangers => {});
+    # Some kernels name no thread's wait. The runner always has threads asleep, so they show whether this one does.
+    $state{names_waits} = $has_proc && grep { contents("$_/wchan") } threads_of(getppid);
     return bless { master => $master, slave => $slave, has_proc => $has_proc, %state }, $class;
 }
 
@@ -113,12 +115,22 @@ sub edits_lines {
 sub is_waiting {
     my ($self, $any_sleep_will_do) = @_;
     return now() > $self->{heard} + $QUIET unless $self->{has_proc};
-    my @threads = map { threads_of($_) } $self->members;
-    my $is_busy  = grep { (stat_of($_))[0] =~ /[RD]/ } @threads;
-    my $may_read = $any_sleep_will_do || grep { contents("$_/wchan") !~ $OTHER_WAIT } @threads;
+    my @threads  = map { threads_of($_) } $self->members;
+    my @waits    = map { $self->wait_of($_) } @threads;
+    my $is_busy  = grep { !defined } @waits;
+    my $may_read = $any_sleep_will_do || grep { $_ !~ $OTHER_WAIT } @waits;
     my $before   = $self->{seen};
     $self->{seen} = !$is_busy && $may_read ? "@threads" : '';
     return $self->{seen} ne '' && $self->{seen} eq $before;
+}
+
+# Where in the kernel a thread sleeps: undef if it is busy, and 'hidden' if the kernel does not say.
+# Linux gives 0 for a sleeper that has yet to leave the run queue, which under load can take many milliseconds.
+# It also gives 0 for a thread that we may not inspect, such as a setuid program's, and then hides its `cwd` too.
+sub wait_of {
+    my ($self, $thread) = @_;
+    return undef if (stat_of($thread))[0] =~ /[RD]/;
+    return contents("$thread/wchan") || ($self->{names_waits} && readlink "$thread/cwd" ? undef : 'hidden');
 }
 
 # The other live processes of this session.

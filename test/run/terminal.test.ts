@@ -72,6 +72,17 @@ test('stdin is typed when the program waits for it, and then ends', () => {
   expectOutcomesAsNamed(suite.report(), 10);
 });
 
+test('no line is typed ahead of its prompt while other cases compete for the processors', () => {
+  const lines = Array.from({ length: 40 }, (_, index) => `${index}\n`);
+  const cases = Array.from({ length: 8 }, (_, index) => ({
+    name: `passed ${index}`,
+    run: `for i in $(seq 40); do for j in 1 2 3 4; do sleep 0.01; done; printf '${index}? '; read a; done`,
+    stdin: lines.join(''),
+    expect: { output: lines.map((line) => `${index}? ${line}`).join('') },
+  }));
+  expectOutcomesAsNamed(onTerminal(`cases: ${JSON.stringify(cases)}`).report(['-j', '8']), 8);
+});
+
 test('a command on a terminal ends when the runner is killed', async () => {
   const suite = onTerminal(`cases: [{name: a, run: 'trap "" HUP; echo $$ >> "$TRACE"; exec sleep 100'}]`);
   const child = suite.start();
