@@ -90,6 +90,21 @@ test.each([true, false])(
   120_000,
 );
 
+test("a case's own module is found through links to folders, and links that loop are harmless", async () => {
+  const bench = new Workbench({ fork: true, preload: ['helper'], files: { 'helper.py': 'origin = "project"' } });
+  const outside = bench.sandbox({ 'deep/lib/helper.py': 'origin = "outside"' }).srcdir;
+  const conf = 'import sys; sys.path[:0] = ["lib", "far/deep/lib"]; import helper; print(helper.origin)';
+  const origin = async (links: Record<string, string>) => {
+    const dirs = bench.sandbox({ 'conf.py': conf, 'index.rst': '', 'lib/v2/__init__.py': 'origin = "inside"' });
+    for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, path.join(dirs.srcdir, name));
+    return (await bench.build({}, { dirs, overrides: { exclude_patterns: ['lib', 'far'] } })).stdout;
+  };
+  const loops = { 'lib/self': '.', 'lib/again': '.', 'lib/up': bench.home, 'lib/gone': 'nowhere' };
+  expect([await origin(loops), bench.notices]).toEqual(['project\n', []]);
+  expect(await origin({ 'lib/helper': 'v2' })).toBe('inside\n');
+  expect(await origin({ far: outside })).toBe('outside\n');
+}, 120_000);
+
 test("a preloaded theme is compiled ahead, and gives what sphinx-build does with the user's own filters", async () => {
   const files = {
     'mine-1.dist-info/METADATA': 'Name: mine\nVersion: 1\n',

@@ -134,14 +134,21 @@ def importable_names(folders: list[str]) -> set[str]:
 
 
 def find_module_named(names: set[str], folder: str) -> str | None:
-    """The first of `names` that a module or package at any depth in `folder` has."""
-    for parent, _, files in os.walk(folder) if names else ():
-        for file in files:
-            name = os.path.basename(parent) if file == "__init__.py" else file[: -len(".py")]
+    """One of `names` that a module or package has, at any depth in `folder` or in a folder that it links to."""
+    top = os.path.realpath(folder)
+    waiting, seen = [top] if names else [], {top}
+    while waiting:
+        for parent, folders, files in os.walk(waiting.pop()):
             # One inside a package has a longer name.
-            is_top = file == "__init__.py" or "__init__.py" not in files
-            if file.endswith(".py") and name in names and is_top:
-                return name
+            modules = [] if "__init__.py" in files else [file[: -len(".py")] for file in files if file.endswith(".py")]
+            modules += [name for name in folders if os.path.isfile(os.path.join(parent, name, "__init__.py"))]
+            if twins := names.intersection(modules):
+                return min(twins)
+            paths = [os.path.join(parent, name) for name in folders]
+            targets = {os.path.realpath(path) for path in paths if os.path.islink(path)} - seen
+            seen |= targets
+            # A folder above this one holds other cases' sandboxes, or the whole machine.
+            waiting += [target for target in targets if os.path.commonpath([target, top]) != target]
     return None
 
 
