@@ -128,28 +128,35 @@ def importable_names(folders: list[str]) -> set[str]:
     for folder in folders:
         with suppress(OSError):
             for name in os.listdir(folder):
-                if name.endswith((".py", ".so")) or os.path.isfile(os.path.join(folder, name, "__init__.py")):
+                if name.endswith((".py", ".so")) or _is_package(folder, name):
                     names.add(name.partition(".")[0])
     return names
 
 
 def find_module_named(names: set[str], folder: str) -> str | None:
     """One of `names` that a module or package has, at any depth in `folder` or in a folder that it links to."""
+    if not names:
+        return None
     top = os.path.realpath(folder)
-    waiting, seen = [top] if names else [], {top}
-    while waiting:
-        for parent, folders, files in os.walk(waiting.pop()):
-            # One inside a package has a longer name.
-            modules = [] if "__init__.py" in files else [file[: -len(".py")] for file in files if file.endswith(".py")]
-            modules += [name for name in folders if os.path.isfile(os.path.join(parent, name, "__init__.py"))]
-            if twins := names.intersection(modules):
-                return min(twins)
-            paths = [os.path.join(parent, name) for name in folders]
-            targets = {os.path.realpath(path) for path in paths if os.path.islink(path)} - seen
-            seen |= targets
-            # A folder above this one holds other cases' sandboxes, or the whole machine.
-            waiting += [target for target in targets if os.path.commonpath([target, top]) != target]
+    seen: set[str] = set()
+    for parent, folders, files in os.walk(top, followlinks=True):
+        real = os.path.realpath(parent)
+        # A folder above the top holds other cases' sandboxes, or the whole machine.
+        is_above = real != top and os.path.commonpath([real, top]) == real
+        if is_above or real in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        # One inside a package has a longer name.
+        modules = [] if "__init__.py" in files else [file[: -len(".py")] for file in files if file.endswith(".py")]
+        packages = [name for name in folders if _is_package(parent, name)]
+        if twins := names.intersection(modules + packages):
+            return min(twins)
     return None
+
+
+def _is_package(folder: str, name: str) -> bool:
+    return os.path.isfile(os.path.join(folder, name, "__init__.py"))
 
 
 def watched_paths(problem: BaseException | None) -> list[str]:
